@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace grainforce {
+
+/// Calls `work(i)` for every i below `count`, on up to `threads` threads (0: every core). Each call must
+/// write only to its own slot, so that the result is the same for any number of threads. An exception
+/// stops the rest and is thrown again here.
+void parallel_for(std::size_t count, int threads, const std::function<void(std::size_t)>& work);
+
+}  // namespace grainforce

@@ -1,0 +1,2 @@
+grainforce_library(forcemodel grainforce_geometry grainforce_grainfield)
+target_link_libraries(grainforce_forcemodel PRIVATE hwy::hwy)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "geometry/profile.hpp"
+
+namespace grainforce::forcemodel {
+
+/// A tool with every value settled.
+struct Cutter {
+  geometry::Profile profile;
+  int flutes = 2;
+  double helix_deg = 30;
+  double rake_deg = 25;
+  double edge_radius_um = 10;
+  bool downcut = false;
+  double flute_length_mm = 0;  ///< Above 0. Beyond the stick-out, the whole cantilever is fluted.
+  double stickout_mm = 0;      ///< Above 0: from the collet to the tip.
+};
+
+}  // namespace grainforce::forcemodel

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+
+#include "forcemodel/cutter.hpp"
+#include "forcemodel/law.hpp"
+#include "geometry/engagement.hpp"
+#include "grainfield/field.hpp"
+
+namespace grainforce::forcemodel {
+
+/// Nominal loads at one place, as docs/model.md defines them. Where the grain is unknown, each is that
+/// of its own worst direction.
+struct Loads {
+  float power_w = 0;
+  float torque_nm = 0;
+  float peak_force_n = 0;
+  float feed_force_n = 0;
+  float lift_n = 0;
+  float stress_mpa = 0;
+  float deflection_mm = 0;
+  float max_chip_mm = 0;
+  float mean_chip_mm = 0;
+  float grain_angle_deg = 0;  ///< At the element with the thickest chip.
+  float fibre_deg = 0;        ///< The fibre there, seen from above: 0 to 180 from +X toward +Y.
+  float density_kg_m3 = 0;    ///< Mean over the engaged edge.
+  float section_mm2 = 0;      ///< The volume removed per mm of travel.
+};
+
+/// Turns an engagement into loads. It holds scratch memory, so each thread needs its own. The cutter,
+/// the law and the field must outlive it.
+class LoadEvaluator {
+ public:
+  LoadEvaluator(const Cutter& cutter, const Law& law, const grainfield::Field& field);
+  ~LoadEvaluator();
+
+  /// Does all the work that does not depend on the feed. `clockwise` is M3.
+  void place(const geometry::Engagement& engagement, bool clockwise);
+  /// The loads at the last place.
+  Loads loads_at(double feed_mm_min, double rpm);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace grainforce::forcemodel

@@ -1,0 +1,1 @@
+grainforce_library(gcode grainforce_base)

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/curve.hpp"
+#include "base/diagnostic.hpp"
+
+namespace grainforce::gcode {
+
+enum class Spindle : std::uint8_t { off, clockwise, counterclockwise };
+
+inline constexpr int kNoTool = -1;
+
+/// One motion of the tool's tip, in absolute millimetres.
+struct Move {
+  /// In the work coordinates of `frame`. An axis that is not known yet reads 0 at both ends, and one
+  /// that this move names for the first time reads its target at both ends.
+  Curve path;
+  double feed_mm_min = 0;       ///< Along the path, under G93 too; 0 for a rapid.
+  float rpm = 0;                ///< The S in force, spindle running or not; 0 where there is none.
+  float dwell_s = 0;            ///< Waiting before this move starts.
+  std::uint32_t line = 0;       ///< From 1.
+  int tool = kNoTool;           ///< The T number in the spindle.
+  std::uint32_t operation = 0;  ///< Into Program::operations.
+  /// Moves share a frame when the offsets between their work systems are known. A work offset that the
+  /// program never sets starts another frame, which is simulated on a fresh copy of the stock.
+  std::uint16_t frame = 0;
+  Spindle spindle = Spindle::off;
+  bool rapid : 1 = false;
+  bool start_known : 1 = true;    ///< All three axes are known at the start, so the move can be simulated.
+  bool end_known : 1 = true;      ///< Likewise at the end.
+  bool compensated : 1 = false;   ///< Under G41 or G42, or the move that leaves it: the real path differs.
+  bool in_cycle : 1 = false;      ///< Part of a drilling cycle.
+  bool stops_before : 1 = false;  ///< The machine is at rest first: a dwell, pause, tool change or G61.
+  bool inch : 1 = false;          ///< The line is written in inches.
+  bool splittable : 1 = false;    ///< rewrite_feeds can add points to it.
+};
+
+/// What the writer needs to know about the text; see src/.
+struct SourceMap;
+
+struct Program {
+  std::string name;         ///< For diagnostics.
+  std::vector<Move> moves;  ///< In running order.
+  /// Names from the CAM's comments, in UTF-8. The first is empty: it serves moves before any name.
+  std::vector<std::string> operations;
+  std::vector<std::string> assumptions;
+  std::vector<Warning> warnings;
+  bool inch = false;  ///< The unit of most moves.
+  std::shared_ptr<const SourceMap> source;
+};
+
+}  // namespace grainforce::gcode

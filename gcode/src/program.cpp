@@ -1,0 +1,1 @@
+#include "gcode/program.hpp"

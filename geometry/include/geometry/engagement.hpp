@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "base/vec3.hpp"
+
+namespace grainforce::geometry {
+
+/// A band of the cutter's surface that is in material between two azimuths.
+struct EngagedArc {
+  float from_rad = 0;  ///< From +X toward +Y; any real number.
+  float to_rad = 0;    ///< Above `from_rad`, by one turn at most.
+  float radius_mm = 0;
+  float height_mm = 0;  ///< Of the band's middle, above the tip.
+  float width_mm = 0;   ///< Along the profile.
+  float sin_kappa = 1;
+  float cos_kappa = 0;
+
+  float bottom_mm() const { return height_mm - 0.5F * width_mm * sin_kappa; }
+  float top_mm() const { return height_mm + 0.5F * width_mm * sin_kappa; }
+};
+
+/// The parts of the cutter that are in material at one place on the path. It does not depend on feed.
+struct Engagement {
+  Vec3 tip;
+  Vec3 direction;  ///< Of travel; a unit vector.
+  std::vector<EngagedArc> arcs;
+};
+
+}  // namespace grainforce::geometry

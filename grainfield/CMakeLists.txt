@@ -1,0 +1,1 @@
+grainforce_library(grainfield grainforce_base)

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "gcode/program.hpp"
+#include "job/job.hpp"
+#include "walk/analysis.hpp"
+
+namespace grainforce {
+
+struct Optimization {
+  std::string bytes;       ///< The new program, in the input's encoding.
+  gcode::Program program;  ///< Those bytes, read back.
+  /// For each line of the new program, from its first, the input's line that it comes from.
+  std::vector<std::uint32_t> source_lines;
+  Analysis before;
+  Analysis after;  ///< Of `program`. Its overloads are those that could not be fixed.
+  std::uint32_t slowed_moves = 0;
+  std::uint32_t quickened_moves = 0;
+  /// The one feed override that would hold the same limits, and the input's time under it. Absent where
+  /// no override above the floor does.
+  std::optional<double> uniform_override;
+  std::optional<double> uniform_override_time_s;
+};
+
+/// Plans feeds, rewrites the text, reads it back, confirms that the path is the input's and analyses it
+/// again. Throws InputError where that proof fails. It writes no file.
+Optimization optimize(const gcode::Program& program, const Job& job, const RunControl& control = {});
+
+}  // namespace grainforce

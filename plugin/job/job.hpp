@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "forcemodel/cutter.hpp"
+#include "forcemodel/law.hpp"
+#include "gcode/program.hpp"
+#include "geometry/stock.hpp"
+#include "grainfield/field.hpp"
+#include "job/machine.hpp"
+
+namespace grainforce {
+
+struct Tool {
+  forcemodel::Cutter cutter;
+  std::string name;  ///< For people, such as "6.35 mm flat".
+  bool flute_length_known = false;
+  double min_chip_mm = 0;  ///< The feed floor, per tooth.
+  double max_chip_mm = kInfinity;
+};
+
+/// By T number, with an entry for every gcode::Move::tool of a feed move, gcode::kNoTool included.
+using Tools = std::map<int, Tool>;
+
+/// The limits in force, the machine's included. A load passes when load × safety_factor ≤ limit.
+struct Limits {
+  double power_w = kInfinity;
+  double torque_nm = kInfinity;
+  double force_n = kInfinity;
+  double feed_force_n = kInfinity;
+  double lift_n = kInfinity;
+  double tool_stress_mpa = 1000;
+  double deflection_mm = 0.2;
+  double safety_factor = 1.4;
+};
+
+struct LineRange {
+  std::uint32_t first = 0;
+  std::uint32_t last = 0;
+};
+
+struct FeedRules {
+  double max_factor = 1;
+  // Exempt moves keep their feed; their overloads are still reported.
+  std::vector<int> exempt_tools;
+  std::vector<std::uint32_t> exempt_operations;  ///< Into gcode::Program::operations.
+  std::vector<LineRange> exempt_lines;
+};
+
+/// A program that has already run on this stock.
+struct EarlierProgram {
+  gcode::Program program;
+  Tools tools;
+};
+
+/// Everything about one run but the program, with every default and guess settled.
+struct Job {
+  std::shared_ptr<const geometry::Stock> stock;
+  bool stock_guessed = false;  ///< True unless the user or the CAM stated all six faces.
+  /// The program's Z grows into the work. It is simulated mirrored, and `stock` is in mirrored coordinates.
+  bool z_points_down = false;
+  std::vector<EarlierProgram> earlier;
+
+  std::string material_name;
+  std::shared_ptr<const forcemodel::Law> law;
+  std::shared_ptr<const grainfield::Field> grain;
+
+  Tools tools;
+  Machine machine;
+  std::optional<double> rpm;  ///< In place of every S.
+  Limits limits;
+  FeedRules feed;
+  bool report_inch = false;  ///< Text for people gives lengths and feeds in inches.
+
+  std::vector<std::string> assumptions;  ///< The program's own included.
+  std::vector<Warning> warnings;         ///< From settling the job; not the program's own.
+};
+
+/// The path of a move in the stock's coordinates.
+inline Curve path_in_stock(const Job& job, const gcode::Move& move) {
+  Curve path = move.path;
+  if (!job.z_points_down) return path;
+  for (Vec3* point : {&path.from, &path.to, &path.centre}) point->z = -point->z;
+  if (path.plane != Plane::xy) path.sweep_rad = -path.sweep_rad;
+  return path;
+}
+
+inline double running_rpm(const Job& job, const gcode::Move& move) { return job.rpm.value_or(move.rpm); }
+
+}  // namespace grainforce

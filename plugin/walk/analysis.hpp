@@ -1,0 +1,117 @@
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "gcode/program.hpp"
+#include "job/job.hpp"
+#include "walk/limits.hpp"
+
+namespace grainforce {
+
+struct RunControl {
+  int threads = 0;  ///< 0: every core.
+  /// Told the share done, which never falls, from any thread but one at a time. False cancels the run.
+  std::function<bool(double)> progress;
+};
+
+/// Thrown when RunControl::progress returns false.
+struct Cancelled : std::exception {
+  const char* what() const noexcept override { return "cancelled"; }
+};
+
+/// The cut at one place along a move. Between two samples, values change about evenly.
+struct Sample {
+  float t = 0;  ///< The parameter on the move's path.
+  float power_w = 0;
+  float peak_force_n = 0;
+  float load = 0;  ///< The largest share of any limit, safety factor included.
+  /// The highest feed that holds the limits, sought from the floor up to the most that the job permits.
+  /// 0 where the floor does not hold them; infinite where nothing is cut.
+  float allowed_feed_mm_min = 0;
+  float grain_angle_deg = 0;
+  float fibre_deg = 0;         ///< Seen from above, from +X toward +Y; the worst where it is unknown.
+  float engaged_from_deg = 0;  ///< The engaged azimuths seen from above, from +X toward +Y...
+  float engaged_to_deg = 0;    ///< ...equal where nothing is cut.
+  float depth_mm = 0;          ///< From the lowest engaged point to the highest.
+  Limit limit = Limit::power;  ///< The one that `load` is a share of.
+};
+
+/// The largest values along one move; all 0 for a rapid, a move in air or one that was not checked.
+struct MoveResult {
+  float power_w = 0;
+  float peak_force_n = 0;
+  float chip_mm = 0;
+  float grain_angle_deg = 0;  ///< Where the load is largest.
+  float load = 0;
+  float time_s = 0;  ///< With acceleration and cornering, and any dwell before it.
+  /// Into Analysis::samples, by rising t. A move that cuts nothing has none; any other has one at each end.
+  std::uint32_t first_sample = 0;
+  std::uint32_t sample_count = 0;
+  bool checked = true;  ///< False for a feed move that could not be simulated; it keeps its feed.
+};
+
+enum class Cause : std::uint8_t { full_slot, corner, plunge, ramp, across_grain, dense_wood, heavy_cut };
+
+std::string_view cause_label(Cause cause);  ///< For people: "full slot".
+
+/// A stretch of the path that is over a limit, described at its worst place.
+struct Overload {
+  std::uint32_t first_line = 0;
+  std::uint32_t last_line = 0;
+  std::uint32_t first_move = 0;  ///< Into gcode::Program::moves.
+  std::uint32_t last_move = 0;
+  std::uint32_t worst_move = 0;
+  std::uint32_t worst_sample = 0;  ///< Into Analysis::samples.
+  LimitShare worst;
+  Vec3 position;  ///< Of the tool's tip, in the program's coordinates.
+  Cause cause = Cause::heavy_cut;
+  bool fixable = true;  ///< A feed at or above the floor holds the limits all along it.
+  std::string advice;   ///< In the units of Job::report_inch.
+};
+
+/// The moves of one tool in one operation. Rows come in order of first use.
+struct OperationSummary {
+  int tool = gcode::kNoTool;
+  std::uint32_t operation = 0;  ///< Into gcode::Program::operations.
+  double time_s = 0;
+  double max_power_w = 0;
+  double max_peak_force_n = 0;
+  double power_limit_w = kInfinity;  ///< The power or torque limit, at the rpm where the power peaks.
+  double load = 0;
+  Limit limit = Limit::power;
+};
+
+struct Summary {
+  double machine_time_s = 0;
+  double removed_mm3 = 0;
+  double energy_j = 0;
+  double max_power_w = 0;
+  double max_peak_force_n = 0;
+  double max_load = 0;
+  std::uint32_t unchecked_moves = 0;
+};
+
+struct Analysis {
+  Summary summary;
+  std::vector<OperationSummary> operations;
+  std::vector<Overload> overloads;  ///< Worst first.
+  std::vector<Warning> warnings;    ///< All of them: the program's, the job's and the walk's.
+  std::vector<MoveResult> moves;    ///< One for each of gcode::Program::moves, rapids too.
+  std::vector<Sample> samples;
+
+  std::span<const Sample> samples_of(std::size_t move) const {
+    return std::span(samples).subspan(moves[move].first_sample, moves[move].sample_count);
+  }
+};
+
+/// Walks the path through the stock and holds the loads against the job's limits.
+/// The result is the same, bit for bit, for any number of threads.
+Analysis analyze(const gcode::Program& program, const Job& job, const RunControl& control = {});
+
+}  // namespace grainforce

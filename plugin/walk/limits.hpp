@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "forcemodel/loads.hpp"
+#include "job/job.hpp"
+
+namespace grainforce {
+
+enum class Limit : std::uint8_t { power, torque, force, feed_force, lift, tool_stress, deflection, chip };
+
+std::string_view limit_key(Limit limit);    ///< As in the job file and the JSON report: "feed_force".
+std::string_view limit_label(Limit limit);  ///< For people: "feed force".
+std::string_view limit_unit(Limit limit);   ///< Metric: "N".
+
+/// One load held against its limit.
+struct LimitShare {
+  Limit limit = Limit::power;
+  double value = 0;    ///< The nominal load.
+  double allowed = 0;  ///< The largest nominal load that passes: the limit over the safety factor.
+
+  double share() const { return allowed > 0 ? value / allowed : 0; }
+};
+
+/// The load that is nearest to its limit, or farthest beyond it.
+LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool);
+
+/// The least feed that grainforce will set: below it the bit rubs and burns the wood.
+double feed_floor_mm_min(const Tool& tool, double rpm);
+
+/// The highest feed from `low_mm_min` to `high_mm_min` that holds every limit at the evaluator's place,
+/// solved through the law; 0 where even the lowest does not.
+double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
+                           double rpm, double low_mm_min, double high_mm_min);
+
+}  // namespace grainforce
