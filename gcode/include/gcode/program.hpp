@@ -50,6 +50,9 @@ struct Program {
   std::vector<std::string> assumptions;
   std::vector<Warning> warnings;
   bool inch = false;  ///< The unit of most moves.
+  /// The first use of each code that GRBL 1.1 lacks and that shapes the path, such as G90.1 or G81, as
+  /// warnings for a job whose machine runs GRBL.
+  std::vector<Warning> beyond_grbl;
   std::shared_ptr<const SourceMap> source;
 };
 
