@@ -1,0 +1,261 @@
+#include "base/csv.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "base/suggest.hpp"
+#include "base/text.hpp"
+
+namespace grainforce {
+namespace {
+
+constexpr std::size_t kNone = std::string_view::npos;
+constexpr std::size_t kMostColumns = 4096;
+constexpr std::uint32_t kMostTitleLines = 100;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+std::string column_key(std::string_view heading) {
+  return folded_name(heading.substr(0, heading.find_first_of("([")));
+}
+
+std::string heading_unit(std::string_view heading) {
+  const std::size_t open = heading.find_first_of("([");
+  if (open == kNone) return "";
+  heading.remove_prefix(open + 1);
+  return std::string(trim(heading.substr(0, heading.find_first_of(")]"))));
+}
+
+bool has_data(const std::vector<std::string>& cells) {
+  const auto filled = [](const std::string& cell) { return !trim(cell).empty(); };
+  return std::ranges::any_of(cells, filled) && !cells.front().starts_with('#');
+}
+
+/// The sign, digits and marks at the start of a cell.
+std::string_view numeric_part(std::string_view cell) {
+  return cell.substr(0, cell.find_first_not_of("+-0123456789.,"));
+}
+
+/// Whether every `mark` in the number could separate thousands, as in "18,000".
+bool could_group(std::string_view number, char mark) {
+  if (number.starts_with('-') || number.starts_with('+')) number.remove_prefix(1);
+  const std::size_t first = number.find(mark);
+  if (first == 0 || first > 3 || number.front() == '0') return false;
+  if (!std::ranges::all_of(number.substr(0, first), is_digit)) return false;
+  number.remove_prefix(first);
+  while (number.starts_with(mark)) {
+    if (number.size() < 4 || !std::ranges::all_of(number.substr(1, 3), is_digit)) return false;
+    number.remove_prefix(4);
+  }
+  return number.empty() || (!is_digit(number.front()) && number.find(mark) == kNone);
+}
+
+bool must_be_decimal(std::string_view cell, char mark) {
+  const std::string_view number = numeric_part(cell);
+  return std::ranges::count(number, mark) == 1 && is_digit(number.back()) && !could_group(number, mark);
+}
+
+}  // namespace
+
+CsvReader::CsvReader(std::string bytes, std::string name, const std::vector<std::string>& required)
+    : name_(std::move(name)) {
+  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
+    throw InputError({name_}, "this is a spreadsheet's own file, not CSV", "Save the sheet as CSV.");
+  }
+  text_ = plain_text(std::move(bytes), {name_});
+  if (trim(text_).empty())
+    throw InputError({name_}, "the file is empty", "Check that it was saved completely.");
+  find_header(required);
+  for (const std::string& heading : header_) units_.push_back(heading_unit(heading));
+  cursor_ = first_row_;
+  row_line_ = header_line_;
+}
+
+bool CsvReader::read_row(Cursor& cursor, std::vector<std::string>& cells, bool strict) const {
+  if (cursor.at >= text_.size()) return false;
+  const std::string_view text = text_;
+  std::size_t& at = cursor.at;
+  std::size_t count = 0;
+  do {
+    if (count == kMostColumns) {
+      throw InputError({name_, cursor.line}, fmt::format("a row has more than {} cells", kMostColumns),
+                       "Check that this is the right file.");
+    }
+    if (count == cells.size()) cells.emplace_back();
+    std::string& cell = cells[count++];
+    cell.clear();
+    while (at < text.size() && text[at] == ' ') ++at;
+    // Each turn reads one quoted stretch; two stretches in a row stand for a quote between them.
+    for (bool first = true; at < text.size() && text[at] == '"'; first = false) {
+      const std::size_t close = text.find('"', at + 1);
+      if (close == kNone && strict) {
+        throw InputError({name_, cursor.line}, "a quote is never closed",
+                         "Close it, or save the sheet again.");
+      }
+      if (close == kNone) break;
+      const std::string_view stretch = text.substr(at + 1, close - at - 1);
+      if (!first) cell += '"';
+      cell += stretch;
+      cursor.line += std::ranges::count(stretch, '\n');
+      at = close + 1;
+    }
+    const std::size_t start = at;
+    while (at < text.size() && text[at] != separator_ && text[at] != '\n') ++at;
+    cell += text.substr(start, at - start);
+  } while (at < text.size() && text[at++] == separator_);
+  cells.resize(count);
+  ++cursor.line;
+  return true;
+}
+
+void CsvReader::find_header(const std::vector<std::string>& required) {
+  std::string separators = ",;\t|";
+  Cursor start;
+  std::string_view first_line = std::string_view(text_).substr(0, text_.find('\n'));
+  if (first_line.starts_with('"')) first_line.remove_prefix(1);
+  if (first_line.size() > 4 && equals_ignoring_case(first_line.substr(0, 4), "sep=")) {
+    separators = first_line.substr(4, 1);
+    start = {std::min(text_.find('\n'), text_.size() - 1) + 1, 2};
+  }
+  // The best candidate has the most required columns, then the earliest line, then the most cells.
+  std::tuple<std::size_t, int, std::size_t> best_rank{0, -static_cast<int>(kMostTitleLines) - 1, 0};
+  char best_separator = ',';
+  std::vector<std::string> cells;
+  for (const char separator : separators) {
+    separator_ = separator;
+    Cursor cursor = start;
+    for (auto line = cursor.line; line <= kMostTitleLines && read_row(cursor, cells, false);
+         line = cursor.line) {
+      const auto present = [&](const std::string& name) {
+        return std::ranges::find(cells, folded_name(name), column_key) != cells.end();
+      };
+      const decltype(best_rank) rank{std::ranges::count_if(required, present), -static_cast<int>(line),
+                                     cells.size()};
+      if (rank <= best_rank || (std::get<0>(rank) == 0 && !has_data(cells))) continue;
+      best_rank = rank;
+      best_separator = separator;
+      header_.assign(cells.begin(), cells.end());
+      header_line_ = line;
+      first_row_ = cursor;
+    }
+  }
+  separator_ = best_separator;
+  for (std::string& heading : header_) heading = std::string(trim(heading));
+  for (const std::string& name : required) {
+    if (find_column(name)) continue;
+    throw InputError(
+        {name_, header_line_}, fmt::format("the header has no column \"{}\"", name),
+        fmt::format("A row above the data must name these columns: {}.", fmt::join(required, ", ")));
+  }
+}
+
+std::optional<std::size_t> CsvReader::find_column(std::string_view name) const {
+  const std::string key = folded_name(name);
+  const auto found = std::ranges::find(header_, key, column_key);
+  if (found == header_.end()) return std::nullopt;
+  if (std::ranges::count(header_, key, column_key) > 1) {
+    throw InputError({name_, header_line_}, fmt::format("two columns are named \"{}\"", name),
+                     "Rename or remove one.");
+  }
+  return found - header_.begin();
+}
+
+std::size_t CsvReader::column(std::string_view name) const {
+  if (const auto found = find_column(name)) return *found;
+  throw InputError({name_, header_line_}, fmt::format("the header has no column \"{}\"", name),
+                   "Add that column.");
+}
+
+bool CsvReader::next_row() {
+  do {
+    row_line_ = cursor_.line;
+    if (!read_row(cursor_, cells_, true)) return false;
+  } while (!has_data(cells_));
+  for (std::size_t extra = header_.size(); extra < cells_.size(); ++extra) {
+    if (text(extra).empty()) continue;
+    throw InputError(
+        location(),
+        fmt::format("the row has {} cells, but the header names {}", cells_.size(), header_.size()),
+        "Name every column. With decimal commas, put semicolons between the cells.");
+  }
+  return true;
+}
+
+std::string_view CsvReader::text(std::size_t column) const {
+  return column < cells_.size() ? trim(cells_[column]) : std::string_view();
+}
+
+CsvReader::Decimal CsvReader::decimal_mark() const {
+  if (decimal_) return *decimal_;
+  bool point = false;
+  bool comma = false;
+  std::vector<std::string> cells;
+  for (Cursor cursor = first_row_; read_row(cursor, cells, false);) {
+    if (!has_data(cells)) continue;
+    for (const std::string& cell : cells) {
+      point = point || must_be_decimal(trim(cell), '.');
+      comma = comma || must_be_decimal(trim(cell), ',');
+    }
+  }
+  return decimal_.emplace(point && comma ? Decimal::mixed
+                          : point        ? Decimal::point
+                          : comma        ? Decimal::comma
+                                         : Decimal::unknown);
+}
+
+std::string CsvReader::with_decimal_point(std::string_view cell, std::size_t column) const {
+  std::string plain(cell);
+  if (plain.starts_with("−")) plain.replace(0, std::string_view("−").size(), "-");
+  const std::string number(numeric_part(plain));
+  const auto refuse = [&] {
+    throw InputError(location(),
+                     fmt::format("{} under {} is ambiguous: its mark may separate thousands or decimals",
+                                 in_quotes(cell), in_quotes(header_.at(column))),
+                     "Write numbers without thousands separators, and with one kind of decimal mark.");
+  };
+  for (const char mark : {'.', ','}) {
+    if (!could_group(number, mark)) continue;
+    const Decimal decimal = decimal_mark();
+    // With no sign of decimal commas in the file, a point is a decimal point.
+    const bool other_mark = number.find(mark == '.' ? ',' : '.') != kNone;
+    const bool undecided = decimal == Decimal::mixed || (decimal == Decimal::unknown && mark == ',');
+    if (undecided && !other_mark) refuse();
+    if (other_mark || (decimal == Decimal::comma) == (mark == '.')) std::erase(plain, mark);
+    break;
+  }
+  std::ranges::replace(plain, ',', '.');
+  return plain;
+}
+
+std::optional<double> CsvReader::optional_number(std::size_t column, Quantity quantity, Range range) const {
+  const std::string_view cell = text(column);
+  if (cell.empty()) return std::nullopt;
+  const bool heading_has_unit = quantity != Quantity::number && !units_.at(column).empty();
+  if (!heading_has_unit && (!could_group(cell, '.') || decimal_mark() == Decimal::point)) {
+    const auto value = to_number(cell);
+    if (value && range.contains(*value)) return value;
+  }
+  std::string plain = with_decimal_point(cell, column);
+  if (heading_has_unit && is_digit(plain.back())) {
+    if (!to_quantity("1 " + units_[column], quantity)) {
+      throw InputError(
+          {name_, header_line_}, fmt::format("the unit in {} is not known", in_quotes(header_[column])),
+          "Convert the column to mm, mm/min, N, W or degrees, and take the unit out of its name.");
+    }
+    plain += " " + units_[column];
+  }
+  const std::string what = "column " + in_quotes(header_[column]);
+  if (const auto value = to_quantity(plain, quantity))
+    return checked(*value, quantity, range, what, location());
+  throw InputError(location(), fmt::format("{} in {} is not a number", in_quotes(cell), what),
+                   "Correct the cell, or remove the row.");
+}
+
+double CsvReader::number(std::size_t column, Quantity quantity, Range range) const {
+  if (const auto value = optional_number(column, quantity, range)) return *value;
+  throw InputError(location(), fmt::format("column {} is empty", in_quotes(header_.at(column))),
+                   "Fill in the cell, or remove the row.");
+}
+
+}  // namespace grainforce
