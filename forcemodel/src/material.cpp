@@ -2,9 +2,10 @@
 
 #include <array>
 
+#include "base/suggest.hpp"
+#include "base/text.hpp"
 #include "forcemodel/published.hpp"
 #include "forcemodel/published_laws.hpp"
-#include "split.hpp"
 
 namespace grainforce::forcemodel {
 namespace {
@@ -32,18 +33,9 @@ constexpr std::array<ModelInfo, 10> kModels{{
     {"porankiewicz", "a regression on oak's moduli (Porankiewicz); for cut only", kOakOnly, true},
 }};
 
-/// Lower case, without the spaces, hyphens and dots in which spellings differ.
-std::string comparable(std::string_view name) {
-  std::string key;
-  for (const char c : name) {
-    if (std::string_view(" \t-_.").find(c) != std::string_view::npos) continue;
-    key += c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  }
-  return key;
-}
-
 BuiltinMaterial material_of(const PublishedRow& row) {
-  const std::vector<std::string_view> other_names = split(row.text("other_names"), ';');
+  std::vector<std::string_view> other_names = split(row.text("other_names"), ';');
+  std::erase(other_names, "");
   const auto* structure = std::find(kStructureNames.begin(), kStructureNames.end(), row.text("structure"));
   return {.name = std::string(row.text("name")),
           .latin_name = std::string(row.text("latin_name")),
@@ -72,9 +64,9 @@ const std::vector<BuiltinMaterial>& builtin_materials() {
 }
 
 const BuiltinMaterial* find_material(std::string_view name) {
-  const std::string key = comparable(name);
+  const std::string key = folded_name(name);
   if (key.empty()) return nullptr;
-  const auto matches = [&](const std::string& spelling) { return comparable(spelling) == key; };
+  const auto matches = [&](const std::string& spelling) { return folded_name(spelling) == key; };
   const BuiltinMaterial* by_latin_name = nullptr;
   for (const BuiltinMaterial& material : builtin_materials()) {
     if (matches(material.name) || std::ranges::any_of(material.other_names, matches)) return &material;
@@ -90,7 +82,7 @@ const BuiltinMaterial* find_material(std::string_view name) {
 std::span<const ModelInfo> models() { return kModels; }
 
 const ModelInfo* find_model(std::string_view name) {
-  const auto* model = std::ranges::find(kModels, comparable(name), &ModelInfo::name);
+  const auto* model = std::ranges::find(kModels, folded_name(name), &ModelInfo::name);
   return model == kModels.end() ? nullptr : model;
 }
 

@@ -1,26 +1,20 @@
 #include "forcemodel/published.hpp"
 
-#include <charconv>
-#include <stdexcept>
-
-#include "split.hpp"
+#include "base/quantity.hpp"
+#include "base/text.hpp"
 
 namespace grainforce::forcemodel {
 
 double PublishedRow::number(std::string_view column) const {
   const std::string_view cell = text(column);
-  double value = 0;
-  if (!cell.empty() && std::from_chars(cell.data(), cell.data() + cell.size(), value).ec != std::errc{}) {
-    throw std::logic_error("a published table has text in a column of numbers");
-  }
-  return value;
+  return cell.empty() ? 0 : to_number(cell).value_or(std::nan(""));
 }
 
 std::vector<PublishedRow> published_table(std::string_view name) {
   static const std::map<std::string_view, std::string_view> kTables{
 #include "published_tables.inc"
   };
-  const std::vector<std::string_view> lines = split(kTables.at(name), '\n');
+  const std::vector<std::string_view> lines = split(trim(kTables.at(name)), '\n');
   const std::vector<std::string_view> columns = split(lines.front(), '\t');
   std::vector<PublishedRow> rows;
   for (std::size_t line = 1; line < lines.size(); ++line) {
