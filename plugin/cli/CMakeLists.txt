@@ -1,0 +1,11 @@
+find_package(CLI11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(grainforce ${sources})
+set_target_properties(grainforce PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(grainforce PRIVATE grainforce_plugin CLI11::CLI11)
+set_source_files_properties(main.cpp PROPERTIES
+  COMPILE_DEFINITIONS GRAINFORCE_VERSION="${PROJECT_VERSION}"
+  # Optimising CLI11 takes the compiler long and saves the user nothing.
+  COMPILE_OPTIONS $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O0>)
+grainforce_compile_options(grainforce)

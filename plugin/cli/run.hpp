@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/command.hpp"
+#include "cli/output_files.hpp"
+#include "feed/optimize.hpp"
+
+namespace grainforce::cli {
+
+struct OptimizedProgram {
+  gcode::Program input;
+  Job job;
+  Optimization result;
+
+  int exit_status() const { return result.after.overloads.empty() ? kExitWithinLimits : kExitOverloaded; }
+};
+
+/// Reads a program, settles its job and optimises it. It prints and writes nothing.
+OptimizedProgram optimize_file(const std::string& path, const JobOptions& options, const RunControl& control);
+
+/// The new program for `output` and the reports that are asked for, ready for write_outputs.
+std::vector<OutputFile> output_files(const OptimizedProgram& optimized, const std::string& output,
+                                     const ReportPaths& reports);
+
+}  // namespace grainforce::cli

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/quantity.hpp"
+#include "gcode/header.hpp"
+#include "job/job.hpp"
+#include "job/tool_spec.hpp"
+
+namespace grainforce {
+
+/// A program that has already run on the stock, with the tools that serve only it.
+struct EarlierSpec {
+  std::string path;
+  std::vector<ToolSpec> tools;
+};
+
+/// The job options of the command line, as plain values. Each overrides the job file.
+struct JobOptions {
+  std::string job_file;
+  /// A job file's bytes, read in place of `job_file`, which then only names it and anchors its paths.
+  std::optional<std::string> job_text;
+  std::string settings_file;  ///< The user's own defaults; empty for none.
+
+  std::optional<std::string> material;  ///< A name or a file.
+  std::optional<std::string> machine;   ///< A name or a file.
+  std::optional<std::string> grain;     ///< As written after --grain.
+  std::optional<std::string> stock;     ///< As written after --stock.
+  std::optional<double> thickness_mm;
+  std::optional<gcode::ZeroHeight> z_zero;
+  std::vector<ToolSpec> tools;
+  std::vector<std::string> tool_libraries;
+  std::vector<EarlierSpec> after;
+  std::optional<double> rpm;
+  std::optional<bool> report_inch;
+  std::optional<double> max_power_w;
+  std::optional<double> max_force_n;
+  std::optional<double> safety_factor;
+  std::optional<double> max_factor;
+  std::optional<double> min_chip_mm;
+  std::vector<int> exempt_tools;
+  std::vector<std::string> exempt_operations;
+  std::vector<LineRange> exempt_lines;
+  int threads = 0;  ///< 0: every core.
+
+  // A calling program's own physics, in place of the material's law and of any grain that is given.
+  std::shared_ptr<const forcemodel::Law> law;
+  std::shared_ptr<const grainfield::Field> grain_field;
+};
+
+struct JobOptionInfo {
+  std::string_view name;        ///< "--max-power".
+  std::string_view value_name;  ///< "W".
+  std::string_view help;
+  bool repeatable = false;
+};
+
+/// Every job option that takes a value, in the order of --help.
+std::span<const JobOptionInfo> job_option_list();
+
+/// Sets one option from its text, as the command line does; `name` may lack the dashes. A repeatable option
+/// adds to its list. Throws InputError for an unknown name or a bad value.
+void set_job_option(JobOptions& options, std::string_view name, std::string_view value);
+
+/// Reads "120" or "120-480".
+LineRange parse_line_range(std::string_view text, const Location& where);
+
+/// Reads "2" or "T2".
+int parse_tool_number(std::string_view text, const Location& where);
+
+// The ranges that flags and job files share.
+inline constexpr Range kRpmRange{1, 1e6};
+inline constexpr Range kLimitRange = positive(1e9);
+inline constexpr Range kSafetyFactorRange{1, 100};
+inline constexpr Range kMaxFactorRange{1, 100};
+inline constexpr Range kMinChipRangeMm = positive(10);
+inline constexpr Range kThicknessRangeMm = positive(1e4);
+inline constexpr Range kToolNumberRange{0, 1e9};
+
+}  // namespace grainforce

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "gcode/program.hpp"
+#include "job/job.hpp"
+#include "job/options.hpp"
+
+namespace grainforce {
+
+/// Rewriting feeds needs more than checking them: a machine or a limit, and a believable spindle speed.
+enum class Purpose : std::uint8_t { analyze, optimize };
+
+/// Reads a program from a file. Throws InputError.
+gcode::Program read_program_file(const std::string& path);
+
+/// Settles every value of the job: the options override the job file, which overrides tool libraries, the
+/// program's comments, the settings file and the defaults, in that order. Throws InputError.
+Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpose purpose);
+
+/// The same for one steady cut of this depth, which has no program. The job's first tool is the only entry
+/// of Job::tools, Job::rpm is set, and the stock is a slab from Z = -depth to 0 that is 2 m square about the
+/// origin.
+Job prepare_cut_job(const JobOptions& options, double depth_mm);
+
+/// Reads all that the options name and throws InputError for what is wrong whatever the program.
+/// Returns the paths of the files that they name, which no output may replace.
+std::vector<std::string> check_job_options(const JobOptions& options, Purpose purpose);
+
+}  // namespace grainforce

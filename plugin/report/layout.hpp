@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Plain-text layout for a terminal. All text is valid UTF-8.
+namespace grainforce {
+
+inline constexpr std::size_t kTerminalWidth = 100;
+
+/// `prefix`, then the words of `text`, in lines that fit the terminal. Later lines align under the text.
+std::string wrapped(std::string_view prefix, std::string_view text);
+
+/// Rows in aligned columns, indented by two. `alignment` has an 'l' or an 'r' for each column.
+std::string aligned(const std::vector<std::vector<std::string>>& rows, std::string_view alignment);
+
+/// A user's text, made printable and cut to at most `width` characters.
+std::string clipped(std::string_view text, std::size_t width);
+
+/// "1 move", "2 moves".
+std::string counted(std::size_t count, std::string_view noun);
+
+/// "42 s", "3 min 05 s" or "1 h 12 min".
+std::string format_duration(double time_s);
+
+}  // namespace grainforce

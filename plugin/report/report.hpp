@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "feed/optimize.hpp"
+#include "walk/analysis.hpp"
+
+// Reports as valid UTF-8. docs/reports.md describes them. Those of an Optimization describe its output.
+namespace grainforce {
+
+/// The summary for a terminal.
+std::string summary_text(const gcode::Program& program, const Job& job, const Analysis& analysis);
+std::string summary_text(const gcode::Program& input, const Job& job, const Optimization& optimization);
+
+/// The summary's conclusion, as a sentence or two on one line.
+std::string verdict(const Analysis& analysis);
+std::string verdict(const Optimization& optimization);
+
+std::string json_report(const gcode::Program& program, const Job& job, const Analysis& analysis);
+std::string json_report(const Job& job, const Optimization& optimization);
+
+/// A row for each feed move.
+std::string csv_report(const gcode::Program& program, const Job& job, const Analysis& analysis);
+
+/// A JSON string with its quotes, from text in any encoding.
+std::string json_string(std::string_view text);
+
+/// A CSV cell that a spreadsheet shows as text and never runs as a formula.
+std::string csv_text(std::string_view text);
+
+}  // namespace grainforce
