@@ -1,0 +1,135 @@
+#include "kernel/elements.hpp"
+
+#include <array>
+#include <new>
+
+#include "forcemodel/law.hpp"
+
+namespace grainforce::forcemodel {
+namespace {
+
+using geometry::EngagedArc;
+
+constexpr auto kStepRad = static_cast<float>(radians(13));
+/// Without a helix to spread it, each element's force shows in the peak, so they must be finer.
+constexpr auto kStraightStepRad = static_cast<float>(radians(7));
+constexpr auto kStraightLagRad = static_cast<float>(radians(15));
+constexpr auto kSliceLagRad = static_cast<float>(radians(40));
+constexpr int kMostSlices = 256;
+constexpr int kMostCells = 240;
+
+}  // namespace
+
+void Elements::divide(const geometry::Engagement& engagement, const Division& division) {
+  count = 0;
+  bottom_mm = first_phase_rad = std::numeric_limits<float>::max();
+  top_mm = last_phase_rad = std::numeric_limits<float>::lowest();
+  for (const EngagedArc& arc : engagement.arcs) {
+    bottom_mm = std::min(bottom_mm, arc.bottom_mm());
+    top_mm = std::max(top_mm, arc.top_mm());
+    const auto [least_lag, most_lag] =
+        std::minmax({division.lag_rad_mm * arc.bottom_mm(), division.lag_rad_mm * arc.top_mm()});
+    first_phase_rad = std::min(first_phase_rad, arc.from_rad - most_lag);
+    last_phase_rad = std::max(last_phase_rad, arc.to_rad - least_lag);
+  }
+
+  // An element's azimuths and its lag together stay under a pitch, so that one tooth at most is on it.
+  const float lag_rad_mm = std::abs(division.lag_rad_mm);
+  const float step_rad = lag_rad_mm * (top_mm - bottom_mm) < kStraightLagRad ? kStraightStepRad : kStepRad;
+  const float slice_lag_rad = std::min(kSliceLagRad, division.pitch_rad / 2);
+  const float slice_mm = std::min(division.feature_mm, slice_lag_rad / std::max(lag_rad_mm, 1e-6F));
+
+  for (const EngagedArc& arc : engagement.arcs) {
+    const Steps steps{std::min({step_rad, division.pitch_rad / 3, division.feature_mm / arc.radius_mm}),
+                      slice_mm};
+    float from_mm = arc.bottom_mm();
+    const auto& layers = division.layer_heights_mm;
+    for (auto layer = std::upper_bound(layers.begin(), layers.end(), engagement.tip.z + from_mm);
+         layer != layers.end() && *layer < engagement.tip.z + arc.top_mm(); ++layer) {
+      const auto to_mm = static_cast<float>(*layer - engagement.tip.z);
+      add_slices(arc, from_mm, to_mm, steps);
+      from_mm = to_mm;
+    }
+    add_slices(arc, from_mm, arc.top_mm(), steps);
+  }
+
+  unpadded_count = count;
+  for (; count % kElementPadding != 0; ++count) {
+    for (float* array : {azimuth_rad, radius_mm, height_mm, sin_kappa, cos_kappa}) array[count] = array[0];
+    span_rad[count] = width_mm[count] = 0;
+  }
+}
+
+void Elements::add_slices(const EngagedArc& arc, float from_mm, float to_mm, Steps steps) {
+  const float rise_mm = to_mm - from_mm;
+  if (from_mm == arc.bottom_mm() && to_mm == arc.top_mm() && rise_mm <= steps.height_mm) {
+    add_row(arc, steps.azimuth_rad);
+    return;
+  }
+  const int slices = static_cast<int>(std::min<float>(kMostSlices, 1 + rise_mm / steps.height_mm));
+  EngagedArc slice = arc;
+  slice.width_mm = rise_mm / (arc.sin_kappa * slices);
+  for (int i = 0; i < slices; ++i) {
+    slice.height_mm = from_mm + rise_mm * (i + 0.5F) / slices;
+    slice.radius_mm = arc.radius_mm + (slice.height_mm - arc.height_mm) * arc.cos_kappa / arc.sin_kappa;
+    add_row(slice, steps.azimuth_rad);
+  }
+}
+
+// The cells at both ends are narrower (a quarter, then three quarters): the force peaks at one end of an
+// arc, and fades out within a few degrees of the other.
+void Elements::add_row(const EngagedArc& arc, float step_rad) {
+  const float angle_rad = arc.to_rad - arc.from_rad;
+  const int whole_cells = static_cast<int>(std::clamp<float>(angle_rad / step_rad + 0.5F, 3, kMostCells));
+  const int cells = whole_cells + 2;
+  const float cell_rad = angle_rad / whole_cells;
+  reserve(count + cells + 2 * kElementPadding);
+  // Filling whole blocks lets the compiler use vector stores; the next row overwrites the surplus.
+  for (int block = 0; block < cells; block += kElementPadding) {
+    const auto fill = [&](float* array, float value) {
+      std::fill_n(array + count + block, kElementPadding, value);
+    };
+    fill(span_rad, cell_rad);
+    fill(radius_mm, arc.radius_mm);
+    fill(height_mm, arc.height_mm);
+    fill(width_mm, arc.width_mm);
+    fill(sin_kappa, arc.sin_kappa);
+    fill(cos_kappa, arc.cos_kappa);
+    float* azimuths = azimuth_rad + count + block;
+    const float first_rad = arc.from_rad + (block - 0.5F) * cell_rad;
+    for (int i = 0; i < static_cast<int>(kElementPadding); ++i) azimuths[i] = first_rad + i * cell_rad;
+  }
+  const std::size_t last = count + cells - 1;
+  span_rad[count] = span_rad[last] = 0.25F * cell_rad;
+  span_rad[count + 1] = span_rad[last - 1] = 0.75F * cell_rad;
+  azimuth_rad[count] = arc.from_rad + 0.125F * cell_rad;
+  azimuth_rad[count + 1] = arc.from_rad + 0.625F * cell_rad;
+  azimuth_rad[last - 1] = arc.to_rad - 0.625F * cell_rad;
+  azimuth_rad[last] = arc.to_rad - 0.125F * cell_rad;
+  count += cells;
+}
+
+void Elements::reserve(std::size_t wanted) {
+  if (wanted <= capacity_) return;
+  const std::array singles{&azimuth_rad, &span_rad,  &radius_mm,     &height_mm,   &width_mm,
+                           &sin_kappa,   &cos_kappa, &cos_azimuth,   &sin_azimuth, &chip_share,
+                           &up_share,    &x_mm,      &y_mm,          &z_mm,        &fibre_x,
+                           &fibre_y,     &fibre_z,   &density_kg_m3, &chip_mm,     &faded_width_mm,
+                           &tangential,  &thrust,    &back,          &moment_x,    &moment_y};
+  // An odd number of blocks keeps the arrays from competing for the same cache sets.
+  capacity_ = (std::max<std::size_t>(2 * wanted / kElementPadding, 16) | 1) * kElementPadding;
+  auto pool = hwy::AllocateAligned<float>(capacity_ * (singles.size() + 2 * kTrialDirections + kPhases));
+  if (!pool) throw std::bad_alloc();
+  float* next = pool.get();
+  for (float** array : singles) {
+    std::copy_n(*array, count, next);
+    *array = next;
+    next += capacity_;
+  }
+  grain_angle_deg = next;
+  along_edge_share = grain_angle_deg + kTrialDirections * capacity_;
+  phase_weight = along_edge_share + kTrialDirections * capacity_;
+  pool_ = std::move(pool);
+}
+
+}  // namespace grainforce::forcemodel
