@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "base/curve.hpp"
+#include "geometry/engagement.hpp"
+#include "geometry/profile.hpp"
+#include "geometry/stock.hpp"
+
+namespace grainforce::geometry {
+
+struct SweepTree;
+
+/// All that the tools remove from a stock, move by move. There is no grid: the swept shapes themselves
+/// are kept, in a tree that can tell what had been removed at any moment. So places on the path do not
+/// depend on each other, and can be examined in any order and on any thread.
+class SweptVolume {
+ public:
+  /// The stock must outlive this object.
+  explicit SweptVolume(const Stock& stock);
+  ~SweptVolume();
+
+  /// Adds the next move and returns its number. The profile must outlive this object.
+  std::uint32_t add(const Curve& path, const Profile& tool);
+  /// Call once, after the last move.
+  void finish(int threads);
+
+ private:
+  friend class EngagementFinder;
+  std::unique_ptr<SweepTree> tree_;
+};
+
+/// Finds the engagement at places on the path. It holds scratch memory, so each thread needs its own.
+class EngagementFinder {
+ public:
+  explicit EngagementFinder(const SweptVolume& volume);
+  ~EngagementFinder();
+
+  /// `path` and `tool` are those with which `move` was added.
+  void find(std::uint32_t move, const Curve& path, const Profile& tool, double t, Engagement& engagement);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace grainforce::geometry

@@ -1,0 +1,220 @@
+#include "engagement/nose_survey.hpp"
+
+#include <bit>
+
+namespace grainforce::geometry {
+namespace {
+
+constexpr int kProbesOnRing = 16;
+constexpr std::uint32_t kGapsOnRing = (1U << (kProbesOnRing - 1)) - 1;
+/// The outermost rings and probes stand this share inside their range, where thin cuts touch.
+constexpr float kInset = 0.01F;
+constexpr int kMostRounds = 4;
+constexpr std::size_t kMostRings = 40;
+/// A gap between rings is searched while it could hide this share of the engaged area.
+constexpr float kAreaTolerance = 0.07F;
+/// The engaged part of the outline is summed in at least this many bands.
+constexpr float kFewestBands = 5;
+
+int count_bits(std::uint32_t bits) { return std::popcount(bits); }
+
+std::uint32_t bits_in_wood(const Probes& probes, int first, int number) {
+  std::uint32_t bits = 0;
+  for (int i = 0; i < number; ++i) bits |= static_cast<std::uint32_t>(probes.in_wood(first + i)) << i;
+  return bits;
+}
+
+bool holds(const Column& column, double z_mm) {
+  return std::any_of(column.spans.begin(), column.spans.begin() + column.count, [&](const Span& span) {
+    return z_mm >= span.bottom_mm && z_mm < span.top_mm - kSliverMm;
+  });
+}
+
+}  // namespace
+
+float NoseSurvey::Ring::step_rad() const { return front_rad * ((2 - 4 * kInset) / (kProbesOnRing - 1)); }
+
+float NoseSurvey::Ring::azimuth_rad(float probe) const {
+  return front_rad * (2 * kInset - 1) + probe * step_rad();
+}
+
+void NoseSurvey::start(const Place& place, double from_mm, double to_mm, int rings) {
+  place_ = &place;
+  from_mm_ = from_mm;
+  to_mm_ = to_mm;
+  first_ring_count_ = rings;
+  rounds_ = 0;
+  stage_ = to_mm - from_mm > kSliverMm ? Stage::first_rings : Stage::done;
+  rings_.clear();
+  crossings_.clear();
+}
+
+void NoseSurvey::ask(Probes& probes) {
+  asked_.clear();
+  first_probe_ = probes.count;
+  if (stage_ == Stage::first_rings) {
+    for (int i = 0; i < first_ring_count_; ++i) {
+      add_ring(probes,
+               from_mm_ + (to_mm_ - from_mm_) * (kInset + (1 - 2 * kInset) * i / (first_ring_count_ - 1)));
+    }
+    stage_ = Stage::more_rings;
+  } else if (stage_ == Stage::more_rings) {
+    if (rounds_++ < kMostRounds) ask_between_rings(probes);
+    if (!asked_.empty()) return;
+    settle_bands();
+    ask_crossings(probes);
+    stage_ = probes.count > first_probe_ ? Stage::crossings : Stage::done;
+  }
+}
+
+void NoseSurvey::add_ring(Probes& probes, float length_mm) {
+  const ProfilePoint point = place_->tool->point_at(length_mm);
+  // d·n = sideways · cos(azimuth from the heading) − rising.
+  const auto sideways = static_cast<float>(point.sin_kappa * norm_xy(place_->direction));
+  const auto rising = static_cast<float>(point.cos_kappa * place_->direction.z);
+  const float front_rad = std::acos(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
+  const Ring& ring = asked_.emplace_back(
+      Ring{length_mm, static_cast<float>(point.radius_mm), static_cast<float>(point.height_mm), front_rad});
+  add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad());
+}
+
+void NoseSurvey::add_points(Probes& probes, const Ring& ring, int number, float first_rad,
+                            float step_rad) const {
+  const int first = probes.count;
+  probes.add_fan(number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm,
+                 ring.front_rad > 0 ? ring.height_mm : Probes::kGone);
+  if (place_->is_slab) return;
+  const Vec3& tip = place_->tip;
+  for (int i = first; i < probes.count; ++i) {
+    const Column column = place_->stock->column_at(tip.x + probes.x_mm[i], tip.y + probes.y_mm[i]);
+    if (!holds(column, tip.z + ring.height_mm)) probes.top_mm[i] = Probes::kGone;
+  }
+}
+
+void NoseSurvey::ask_between_rings(Probes& probes) {
+  float area = 0;
+  for (std::size_t i = 1; i < rings_.size(); ++i) {
+    const float gap_mm = rings_[i].length_mm - rings_[i - 1].length_mm;
+    area += 0.5F * gap_mm * (count_bits(rings_[i].in_wood) + count_bits(rings_[i - 1].in_wood));
+  }
+  for (std::size_t i = 1; i < rings_.size(); ++i) {
+    const Ring& lower = rings_[i - 1];
+    const Ring& upper = rings_[i];
+    const float gap_mm = upper.length_mm - lower.length_mm;
+    const int differing = count_bits(lower.in_wood ^ upper.in_wood);
+    const bool is_step = differing >= 3 || (differing > 0 && (lower.in_wood == 0 || upper.in_wood == 0));
+    const float doubt = gap_mm * differing / (kAreaTolerance * area + 1e-20F);
+    if (!is_step || doubt <= 1) continue;
+    const int more = doubt > 2 ? 3 : 1;
+    if (rings_.size() + asked_.size() + more > kMostRings || probes.room() < more * kProbesOnRing) return;
+    for (int k = 1; k <= more; ++k) add_ring(probes, lower.length_mm + gap_mm * k / (more + 1));
+  }
+}
+
+/// Gives each ring the outline up to halfway to its neighbours, and drops the rings that add nothing.
+void NoseSurvey::settle_bands() {
+  float engaged_mm = 0;
+  for (std::size_t i = 0; i < rings_.size(); ++i) {
+    Ring& ring = rings_[i];
+    ring.band_from_mm = i == 0 ? from_mm_ : rings_[i - 1].band_to_mm;
+    ring.band_to_mm = i + 1 == rings_.size() ? to_mm_ : 0.5F * (ring.length_mm + rings_[i + 1].length_mm);
+    if (ring.in_wood != 0) engaged_mm += ring.band_to_mm - ring.band_from_mm;
+  }
+  widest_band_mm_ = engaged_mm / std::min<float>(kFewestBands, first_ring_count_ - 2);
+  merged_.clear();
+  for (const Ring& ring : rings_) {
+    if (ring.in_wood == 0) continue;
+    Ring* last = merged_.empty() ? nullptr : &merged_.back();
+    if (last != nullptr && last->in_wood == ring.in_wood && last->band_to_mm == ring.band_from_mm &&
+        ring.band_to_mm - last->band_from_mm < 0.9F * widest_band_mm_) {
+      const float band_from_mm = last->band_from_mm;
+      const float middle_mm = 0.5F * (band_from_mm + ring.band_to_mm);
+      if (std::abs(ring.length_mm - middle_mm) < std::abs(last->length_mm - middle_mm)) *last = ring;
+      last->band_from_mm = band_from_mm;
+      last->band_to_mm = ring.band_to_mm;
+    } else {
+      merged_.push_back(ring);
+    }
+  }
+  rings_.swap(merged_);
+}
+
+void NoseSurvey::ask_crossings(Probes& probes) {
+  int in_wood = 0;
+  for (std::uint32_t i = 0; i < rings_.size(); ++i) {
+    const Ring& ring = rings_[i];
+    in_wood += count_bits(ring.in_wood);
+    for (auto changes = (ring.in_wood ^ (ring.in_wood >> 1)) & kGapsOnRing; changes != 0;
+         changes &= changes - 1) {
+      const int probe = std::countr_zero(changes);
+      crossings_.push_back({i, probe, ring.azimuth_rad(probe + 0.5F)});
+    }
+  }
+  if (crossings_.empty()) return;
+  // The narrower the arcs, the more their ends matter.
+  const int count = static_cast<int>(crossings_.size());
+  probes_per_crossing_ = std::min(in_wood >= 4 * count   ? 4
+                                  : in_wood >= 2 * count ? 8
+                                                         : 16,
+                                  probes.room() / count);
+  for (const Crossing& crossing : crossings_) {
+    const Ring& ring = rings_[crossing.ring];
+    const float step = 1.0F / std::max(probes_per_crossing_, 1);
+    add_points(probes, ring, probes_per_crossing_, ring.azimuth_rad(crossing.after_probe + step / 2),
+               ring.step_rad() * step);
+  }
+}
+
+void NoseSurvey::read(const Probes& probes) {
+  int probe = first_probe_;
+  if (stage_ == Stage::crossings) {
+    for (Crossing& crossing : crossings_) {
+      const Ring& ring = rings_[crossing.ring];
+      const float share = static_cast<float>(count_bits(bits_in_wood(probes, probe, probes_per_crossing_))) /
+                          probes_per_crossing_;
+      const bool leaves_wood = ((ring.in_wood >> crossing.after_probe) & 1U) != 0;
+      crossing.azimuth_rad = ring.azimuth_rad(crossing.after_probe + (leaves_wood ? share : 1 - share));
+      probe += probes_per_crossing_;
+    }
+    stage_ = Stage::done;
+  }
+  if (asked_.empty()) return;
+  for (Ring& ring : asked_) {
+    ring.in_wood = bits_in_wood(probes, probe, kProbesOnRing);
+    probe += kProbesOnRing;
+  }
+  merged_.resize(rings_.size() + asked_.size());
+  std::merge(rings_.begin(), rings_.end(), asked_.begin(), asked_.end(), merged_.begin(),
+             [](const Ring& a, const Ring& b) { return a.length_mm < b.length_mm; });
+  rings_.swap(merged_);
+}
+
+void NoseSurvey::append_arcs(std::vector<EngagedArc>& arcs) const {
+  auto crossing = crossings_.begin();
+  for (std::uint32_t i = 0; i < rings_.size(); ++i) {
+    const Ring& ring = rings_[i];
+    bool in_wood = (ring.in_wood & 1U) != 0;
+    float from_rad = -ring.front_rad;
+    for (; crossing != crossings_.end() && crossing->ring == i; ++crossing) {
+      if (in_wood) append_band(ring, from_rad, crossing->azimuth_rad, arcs);
+      from_rad = crossing->azimuth_rad;
+      in_wood = !in_wood;
+    }
+    if (in_wood) append_band(ring, from_rad, ring.front_rad, arcs);
+  }
+}
+
+void NoseSurvey::append_band(const Ring& ring, float from_rad, float to_rad,
+                             std::vector<EngagedArc>& arcs) const {
+  if (to_rad - from_rad < 1e-4F) return;
+  const int parts = 1 + static_cast<int>((ring.band_to_mm - ring.band_from_mm) / (1.1F * widest_band_mm_));
+  const float width_mm = (ring.band_to_mm - ring.band_from_mm) / parts;
+  for (int i = 0; i < parts; ++i) {
+    const ProfilePoint middle = place_->tool->point_at(ring.band_from_mm + (i + 0.5F) * width_mm);
+    arcs.push_back({place_->heading_rad + from_rad, place_->heading_rad + to_rad,
+                    static_cast<float>(middle.radius_mm), static_cast<float>(middle.height_mm), width_mm,
+                    static_cast<float>(middle.sin_kappa), static_cast<float>(middle.cos_kappa)});
+  }
+}
+
+}  // namespace grainforce::geometry

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engagement/probes.hpp"
+#include "geometry/engagement.hpp"
+
+namespace grainforce::geometry {
+
+/// Finds which azimuths are in wood on rings around one smooth part of the nose. Rings crowd in where
+/// their neighbours differ; then each ring's entries and exits are narrowed down. Call ask() and read()
+/// in turn until ask() adds no probe.
+class NoseSurvey {
+ public:
+  /// Surveys the outline between two lengths along it; nothing where they are not in order.
+  void start(const Place& place, double from_mm, double to_mm, int rings);
+  void ask(Probes& probes);
+  void read(const Probes& probes);
+  void append_arcs(std::vector<EngagedArc>& arcs) const;
+
+ private:
+  struct Ring {
+    float length_mm;  ///< Along the outline.
+    float radius_mm;
+    float height_mm;
+    float front_rad;            ///< Chips are cut within this angle of the heading.
+    std::uint32_t in_wood = 0;  ///< A bit for each probe.
+    float band_from_mm = 0;     ///< The part of the outline that it stands for.
+    float band_to_mm = 0;
+
+    float step_rad() const;
+    float azimuth_rad(float probe) const;  ///< From the heading.
+  };
+  struct Crossing {
+    std::uint32_t ring;
+    int after_probe;
+    float azimuth_rad;
+  };
+  enum class Stage : std::uint8_t { first_rings, more_rings, crossings, done };
+
+  void add_ring(Probes& probes, float length_mm);
+  void add_points(Probes& probes, const Ring& ring, int number, float first_rad, float step_rad) const;
+  void ask_between_rings(Probes& probes);
+  void settle_bands();
+  void ask_crossings(Probes& probes);
+  void append_band(const Ring& ring, float from_rad, float to_rad, std::vector<EngagedArc>& arcs) const;
+
+  const Place* place_ = nullptr;
+  float from_mm_ = 0;
+  float to_mm_ = 0;
+  float widest_band_mm_ = 0;
+  int first_ring_count_ = 0;
+  int rounds_ = 0;
+  int first_probe_ = 0;
+  int probes_per_crossing_ = 0;
+  Stage stage_ = Stage::done;
+  std::vector<Ring> rings_;
+  std::vector<Ring> asked_;
+  std::vector<Ring> merged_;
+  std::vector<Crossing> crossings_;
+};
+
+}  // namespace grainforce::geometry

@@ -1,0 +1,142 @@
+#include "engagement/side_survey.hpp"
+
+namespace grainforce::geometry {
+namespace {
+
+constexpr int kStations = 32;
+constexpr int kStationsInGap = 7;
+constexpr int kMostRounds = 3;
+constexpr auto kQuarterTurn = static_cast<float>(kPi / 2);
+/// The outermost stations stand just inside the front half, where a thin finishing cut touches.
+constexpr float kOutermostRad = 0.99F * kQuarterTurn;
+/// A gap is searched while it could hide this share of the engaged area.
+constexpr float kAreaTolerance = 0.02F;
+/// Neighbouring stations share an arc while their heights differ by less than this share of the tallest.
+constexpr float kStepTolerance = 0.1F;
+
+}  // namespace
+
+void SideSurvey::start(const Place& place) {
+  place_ = &place;
+  floor_mm_ = std::max(place.tool->nose_height_mm(), place.stock_span.bottom_mm);
+  const bool can_cut = norm_xy(place.direction) > 1e-6 && place.stock_span.top_mm > floor_mm_ + kSliverMm;
+  round_ = can_cut ? 0 : kMostRounds;
+  stations_.clear();
+  columns_.clear();
+}
+
+void SideSurvey::ask(Probes& probes) {
+  asked_.clear();
+  first_probe_ = probes.count;
+  if (round_ >= kMostRounds) return;
+  if (round_++ == 0) {
+    return add_stations(probes, kStations, place_->heading_rad - kOutermostRad,
+                        2 * kOutermostRad / (kStations - 1));
+  }
+  float area = 0;
+  float tallest_mm = stations_[0].wood_mm;
+  for (std::size_t i = 1; i < stations_.size(); ++i) {
+    const float gap_rad = stations_[i].azimuth_rad - stations_[i - 1].azimuth_rad;
+    area += 0.5F * (stations_[i].wood_mm + stations_[i - 1].wood_mm) * gap_rad;
+    tallest_mm = std::max(tallest_mm, stations_[i].wood_mm);
+  }
+  for (std::size_t i = 1; i < stations_.size() && probes.room() >= kStationsInGap; ++i) {
+    const float gap_rad = stations_[i].azimuth_rad - stations_[i - 1].azimuth_rad;
+    const float jump_mm = std::abs(stations_[i].wood_mm - stations_[i - 1].wood_mm);
+    if (jump_mm <= 2 * kStepTolerance * tallest_mm || jump_mm * gap_rad <= kAreaTolerance * area) continue;
+    const float step_rad = gap_rad / (kStationsInGap + 1);
+    add_stations(probes, kStationsInGap, stations_[i - 1].azimuth_rad + step_rad, step_rad);
+  }
+  if (asked_.empty()) round_ = kMostRounds;
+}
+
+void SideSurvey::add_stations(Probes& probes, int number, float first_rad, float step_rad) {
+  const int first = probes.count;
+  probes.add_fan(number, first_rad, step_rad, place_->tool->radius_mm(), floor_mm_,
+                 place_->stock_span.top_mm);
+  const std::size_t known = asked_.size();
+  asked_.resize(known + number);
+  for (int i = 0; i < number; ++i) asked_[known + i] = {first_rad + i * step_rad, 0, 0, -1};
+  if (place_->is_slab) return;
+  for (int i = 0; i < number; ++i) {
+    const Vec3& tip = place_->tip;
+    const Column column =
+        place_->stock->column_at(tip.x + probes.x_mm[first + i], tip.y + probes.y_mm[first + i]);
+    const float top_mm = column.count > 0 ? column.spans[column.count - 1].top_mm - tip.z : Probes::kGone;
+    probes.top_mm[first + i] = top_mm > floor_mm_ + kSliverMm ? top_mm : Probes::kGone;
+    asked_[known + i].column = static_cast<int>(columns_.size());
+    columns_.push_back(column);
+  }
+}
+
+void SideSurvey::read(const Probes& probes) {
+  if (asked_.empty()) return;
+  for (std::size_t i = 0; i < asked_.size(); ++i) {
+    Station& station = asked_[i];
+    station.top_mm = std::max(floor_mm_, probes.top_mm[first_probe_ + i]);
+    if (place_->is_slab) {
+      station.wood_mm = station.top_mm - floor_mm_;
+      continue;
+    }
+    for (int layer = 0; layer < columns_[station.column].count; ++layer) {
+      const Span span = span_of(station, layer);
+      station.wood_mm += span.top_mm - span.bottom_mm;
+    }
+  }
+  merged_.resize(stations_.size() + asked_.size());
+  std::merge(stations_.begin(), stations_.end(), asked_.begin(), asked_.end(), merged_.begin(),
+             [](const Station& a, const Station& b) { return a.azimuth_rad < b.azimuth_rad; });
+  stations_.swap(merged_);
+}
+
+/// What is left of the stock's `layer`th span at a station; it has no length where nothing is.
+Span SideSurvey::span_of(const Station& station, int layer) const {
+  if (place_->is_slab) return {floor_mm_, station.top_mm};
+  const Column& column = columns_[station.column];
+  if (layer >= column.count) return {};
+  const double bottom_mm = std::max<double>(floor_mm_, column.spans[layer].bottom_mm - place_->tip.z);
+  return {bottom_mm,
+          std::max(bottom_mm, std::min<double>(station.top_mm, column.spans[layer].top_mm - place_->tip.z))};
+}
+
+void SideSurvey::append_arcs(std::vector<EngagedArc>& arcs) const {
+  int layers = stations_.empty() ? 0 : 1;
+  for (const Column& column : columns_) layers = std::max(layers, column.count);
+  for (int layer = 0; layer < layers; ++layer) append_layer(layer, arcs);
+}
+
+void SideSurvey::append_layer(int layer, std::vector<EngagedArc>& arcs) const {
+  float tolerance_mm = 0;
+  for (const Station& station : stations_)
+    tolerance_mm = std::max(tolerance_mm, kStepTolerance * station.wood_mm);
+  const auto border_before = [&](std::size_t i) {
+    if (i == 0) return place_->heading_rad - kQuarterTurn;
+    if (i == stations_.size()) return place_->heading_rad + kQuarterTurn;
+    return 0.5F * (stations_[i - 1].azimuth_rad + stations_[i].azimuth_rad);
+  };
+  for (std::size_t i = 0; i < stations_.size();) {
+    const Span first = span_of(stations_[i], layer);
+    if (first.top_mm <= first.bottom_mm) {
+      ++i;
+      continue;
+    }
+    const float from_rad = border_before(i);
+    float to_rad = from_rad;
+    Span sum;
+    for (; i < stations_.size(); ++i) {
+      const Span span = span_of(stations_[i], layer);
+      const double step_mm =
+          std::abs(span.top_mm - first.top_mm) + std::abs(span.bottom_mm - first.bottom_mm);
+      if (span.top_mm <= span.bottom_mm || step_mm > tolerance_mm) break;
+      const float width_rad = border_before(i + 1) - to_rad;
+      sum = {sum.bottom_mm + span.bottom_mm * width_rad, sum.top_mm + span.top_mm * width_rad};
+      to_rad += width_rad;
+    }
+    const float angle_rad = to_rad - from_rad;
+    arcs.push_back({from_rad, to_rad, static_cast<float>(place_->tool->radius_mm()),
+                    static_cast<float>(0.5 * (sum.top_mm + sum.bottom_mm) / angle_rad),
+                    static_cast<float>((sum.top_mm - sum.bottom_mm) / angle_rad), 1, 0});
+  }
+}
+
+}  // namespace grainforce::geometry

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "engagement/probes.hpp"
+#include "geometry/engagement.hpp"
+
+namespace grainforce::geometry {
+
+/// Finds how high the wood stands against the cylinder above the nose, at azimuths that crowd in where
+/// that height jumps. Call ask() and read() in turn until ask() adds no probe.
+class SideSurvey {
+ public:
+  void start(const Place& place);
+  void ask(Probes& probes);
+  void read(const Probes& probes);
+  void append_arcs(std::vector<EngagedArc>& arcs) const;
+
+ private:
+  struct Station {
+    float azimuth_rad;
+    float wood_mm;  ///< The length of the edge in wood.
+    float top_mm;
+    int column;  ///< Into columns_, where the stock is no slab.
+  };
+
+  void add_stations(Probes& probes, int number, float first_rad, float step_rad);
+  Span span_of(const Station& station, int layer) const;
+  void append_layer(int layer, std::vector<EngagedArc>& arcs) const;
+
+  const Place* place_ = nullptr;
+  float floor_mm_ = 0;
+  int round_ = 0;
+  int first_probe_ = 0;
+  std::vector<Station> stations_;
+  std::vector<Station> asked_;
+  std::vector<Station> merged_;
+  std::vector<Column> columns_;
+};
+
+}  // namespace grainforce::geometry
