@@ -36,14 +36,13 @@ constexpr std::array<ModelInfo, 10> kModels{{
 BuiltinMaterial material_of(const PublishedRow& row) {
   std::vector<std::string_view> other_names = split(row.text("other_names"), ';');
   std::erase(other_names, "");
-  const auto* structure = std::find(kStructureNames.begin(), kStructureNames.end(), row.text("structure"));
   return {.name = std::string(row.text("name")),
           .latin_name = std::string(row.text("latin_name")),
           .other_names = {other_names.begin(), other_names.end()},
           .density_kg_m3 = row.number("density_kg_m3"),
           .kind = std::string(row.text("kind")),
           .model = std::string(row.text("model")),
-          .structure = static_cast<Structure>(structure - kStructureNames.begin()),
+          .structure = find_structure(row.text("structure")).value_or(Structure::solid),
           .ply_mm = row.number("ply_mm"),
           .source = std::string(row.text("source"))};
 }
@@ -52,6 +51,12 @@ BuiltinMaterial material_of(const PublishedRow& row) {
 
 std::string_view structure_name(Structure structure) {
   return kStructureNames.at(static_cast<std::size_t>(structure));
+}
+
+std::optional<Structure> find_structure(std::string_view name) {
+  const auto* found = std::ranges::find(kStructureNames, name);
+  if (found == kStructureNames.end()) return std::nullopt;
+  return static_cast<Structure>(found - kStructureNames.begin());
 }
 
 const std::vector<BuiltinMaterial>& builtin_materials() {

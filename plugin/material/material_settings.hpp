@@ -17,6 +17,7 @@ class TableReader;
 struct MaterialSettings {
   Location where;                                        ///< Of the table or the flag.
   const forcemodel::BuiltinMaterial* builtin = nullptr;  ///< Gives whatever is not stated.
+  std::string file;                                      ///< The material file that was read, if any.
   std::string label;                                     ///< The name in a material file.
   std::string model;
   Location model_where;
@@ -33,7 +34,7 @@ struct MaterialSettings {
 };
 
 /// The [material] table of a job file.
-MaterialSettings read_material_table(TableReader& table);
+MaterialSettings read_material_table(const TableReader& table);
 
 /// --material NAME|FILE. It replaces the job file's whole table.
 MaterialSettings material_from_flag(const std::string& name_or_file);

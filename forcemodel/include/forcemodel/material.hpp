@@ -22,6 +22,7 @@ enum class Structure : std::uint8_t {
 };
 
 std::string_view structure_name(Structure structure);
+std::optional<Structure> find_structure(std::string_view name);
 
 /// A wood or a panel of data/materials.tsv.
 struct BuiltinMaterial {

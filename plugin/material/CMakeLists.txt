@@ -1,0 +1,1 @@
+grainforce_plugin_sources()

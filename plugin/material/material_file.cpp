@@ -1,0 +1,71 @@
+#include "material/material_file.hpp"
+
+#include <fmt/format.h>
+
+#include "job/table_reader.hpp"
+
+namespace grainforce {
+namespace {
+
+std::string list_of(const std::vector<double>& values) {
+  constexpr std::size_t kPerLine = 9;
+  std::string text = "[";
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    text += fmt::format("{}{:.5g}", i == 0 ? "" : i % kPerLine == 0 ? ",\n  " : ", ", values[i]);
+  }
+  return text + "]";
+}
+
+std::string curve_text(const forcemodel::TableCurve& curve) {
+  std::string text = "\n[[material.curve]]\n";
+  if (curve.mode) text += fmt::format("mode = \"{}\"\n", curve.mode == forcemodel::Mode::up ? "up" : "down");
+  text += fmt::format("helix = {:g}\n", curve.helix_deg);
+  if (curve.back_ratio) text += fmt::format("back_ratio = {:.3f}\n", *curve.back_ratio);
+  if (curve.grain_angle_deg.size() > 1)
+    text += fmt::format("grain_angle = {}\n", list_of(curve.grain_angle_deg));
+  return text +
+         fmt::format("ks = {}\nintercept = {}\n", list_of(curve.ks_n_mm2), list_of(curve.intercept_n_mm));
+}
+
+std::string fit_text(const forcemodel::Calibration& calibration) {
+  std::string text = fmt::format(
+      "\n# A record of the fit. It has no effect on the forces.\n[fit]\nmethod = {}\nrms_error_percent = "
+      "{:.1f}\nvalues = [\n",
+      toml_string(calibration.method), 100 * calibration.rms_share);
+  for (const forcemodel::FittedValue& value : calibration.values) {
+    text += fmt::format("  {{ name = {}, value = {:.4g}, standard_error = {:.2g}, unit = {} }},\n",
+                        toml_string(value.name), value.value, value.standard_error, toml_string(value.unit));
+  }
+  text += fmt::format("]\nresidual_unit = {}\nresiduals = [\n", toml_string(calibration.residual_unit));
+  for (const forcemodel::Residual& residual : calibration.residuals) {
+    text += fmt::format("  {{ at = {}, measured = {:.4g}, fitted = {:.4g} }},\n", toml_string(residual.label),
+                        residual.measured, residual.fitted);
+  }
+  return text + "]\n";
+}
+
+}  // namespace
+
+std::string material_file_text(const std::string& name, forcemodel::Structure structure,
+                               const forcemodel::Calibration& calibration) {
+  const forcemodel::Table& table = calibration.table;
+  std::string text = fmt::format(
+      "# Written by grainforce calibrate. Give this file to --material.\nformat = 1\n\n"
+      "[material]\nname = {}\nmodel = \"table\"\nstructure = \"{}\"\ndensity = {:.6g}\nthrust_ratio = "
+      "{:.4g}\n",
+      toml_string(name), forcemodel::structure_name(structure), table.density_kg_m3, table.thrust_ratio);
+  if (table.thrust_ratio_per_mm != 0)
+    text += fmt::format("thrust_ratio_per_mm = {:.4g}\n", table.thrust_ratio_per_mm);
+  if (table.speed_m_s > 0) text += fmt::format("speed = {:.4g}\n", table.speed_m_s);
+  if (table.wear_n_mm != 0) text += fmt::format("wear = {:.4g}\n", table.wear_n_mm);
+  text += "\n# Cutting outside these ranges brings a warning.\n[material.range]\n";
+  for (const auto& [key, interval] :
+       {std::pair("chip", table.range.mean_chip_mm), std::pair("speed", table.range.speed_m_s),
+        std::pair("density", table.range.density_kg_m3), std::pair("helix", table.range.helix_deg)}) {
+    text += fmt::format("{} = [{:.4g}, {:.4g}]\n", key, interval.min, interval.max);
+  }
+  for (const forcemodel::TableCurve& curve : table.curves) text += curve_text(curve);
+  return text + fit_text(calibration);
+}
+
+}  // namespace grainforce

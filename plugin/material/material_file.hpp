@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "forcemodel/calibration.hpp"
+#include "forcemodel/material.hpp"
+
+namespace grainforce {
+
+/// A material file that read_material_file reads, with the fit's uncertainty and residuals.
+std::string material_file_text(const std::string& name, forcemodel::Structure structure,
+                               const forcemodel::Calibration& calibration);
+
+}  // namespace grainforce
