@@ -2,7 +2,16 @@
 
 #include <cmath>
 
+#include "forcemodel/published.hpp"
+
 namespace grainforce::forcemodel {
+
+std::pair<OakCut, OakSpecimen> published_oak_test(const PublishedRow& row) {
+  return {{row.number("density_kg_m3"), row.number("moisture_pct"), row.number("rake_deg"),
+           row.number("depth_mm"), row.number("fz_mm")},
+          {row.number("brinell_N_mm2"), row.number("bending_strength_N_mm2"), row.number("modulus_N_mm2"),
+           row.number("e_sa_MPa"), row.number("e_sp_MPa"), row.number("e_ca_MPa"), row.number("e_cp_MPa")}};
+}
 
 double mandic_force_n(const OakCut& cut, const OakSpecimen& specimen) {
   const auto& [density, moisture, rake, depth, fz] = cut;

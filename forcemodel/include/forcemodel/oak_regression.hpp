@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 namespace grainforce::forcemodel {
 
 // Two regressions on twenty up-milling cuts along the grain of oak (Đurković and Danon 2021). Each gives
@@ -25,6 +27,11 @@ struct OakCut {
   double radial_depth_mm = 0;
   double feed_per_tooth_mm = 0;
 };
+
+class PublishedRow;
+
+/// A row of data/oak-power.tsv.
+std::pair<OakCut, OakSpecimen> published_oak_test(const PublishedRow& row);
 
 double mandic_force_n(const OakCut& cut, const OakSpecimen& specimen);
 double porankiewicz_force_n(const OakCut& cut, const OakSpecimen& specimen);

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "forcemodel/calibration.hpp"
+
+namespace grainforce {
+
+/// The fit, its uncertainty and its residuals, for a terminal.
+std::string calibration_summary(const forcemodel::Calibration& calibration,
+                                const std::vector<std::string>& assumptions);
+
+}  // namespace grainforce

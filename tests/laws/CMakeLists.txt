@@ -1,0 +1,1 @@
+grainforce_tests(laws grainforce_plugin grainforce_test_support)
