@@ -121,7 +121,7 @@ class KrsljakLaw final : public Law {
   /// h^0.6662, as h^(1/2 + 1/8 + 1/32 + 1/128 + 1/512): square roots vectorise and pow does not.
   static float chip_term(float chip_mm) {
     float root = std::sqrt(chip_mm);
-    float product = root;
+    float product = root * 0.99945F;  // The rest of the exponent, at 0.05 mm.
     for (int term = 0; term < 4; ++term) {
       root = std::sqrt(std::sqrt(root));
       product *= root;

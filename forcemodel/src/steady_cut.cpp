@@ -64,10 +64,9 @@ class Tracer {
         cut_(cut),
         widest_(widest_point(cutter.profile, cut.depth_mm)),
         unknown_fibre_{std::cos(radians(unknown_fibre_deg)), std::sin(radians(unknown_fibre_deg)), 0},
-        lag_rad_per_mm_((cutter.downcut ? -1 : 1) * std::tan(radians(cutter.helix_deg)) /
-                        cutter.profile.radius_mm()) {
+        lag_rad_per_mm_(std::tan(radians(cutter.helix_deg)) / cutter.profile.radius_mm()) {
     // A band of a helical edge spans one step of the trace at most, or the trace would be ragged.
-    const double steps = std::abs(lag_rad_per_mm_) * cut.depth_mm * kTraceSteps / (2 * kPi);
+    const double steps = lag_rad_per_mm_ * cut.depth_mm * kTraceSteps / (2 * kPi);
     edges_mm_ = band_edges_mm(cutter.profile, cut.depth_mm, static_cast<int>(std::clamp(steps, 24.0, 360.0)),
                               field.layer_heights_mm());
   }

@@ -118,19 +118,20 @@ TEST(PowerCalibration, AddsATermWhereTheReadingsShowIt) {
   }
 }
 
-// Slots with 40 N/mm2 and 2 N/mm: 40 × 6 × 5 × feed / 60000 + 56.55 W.
+// Slots with 40 N/mm2 and 2 N/mm: 40 × 6 × 5 × feed / 60000 + 56.55 W, less 5.7, 2.9 and 1.4 % of that
+// second term where the chip fades in.
 const std::string kSlots =
-    "6,2,0,5,6,1000,18000,up,0,76.55\n6,2,0,5,6,2000,18000,up,0,96.55\n6,2,0,5,6,4000,18000,up,0,136.55\n";
+    "6,2,0,5,6,1000,18000,up,0,73.3\n6,2,0,5,6,2000,18000,up,0,94.93\n6,2,0,5,6,4000,18000,up,0,135.74\n";
 
 TEST(PowerCalibration, ReadsSheetsAsSpreadsheetsSaveThem) {
   const std::string wattmeter =
       "\xEF\xBB\xBFTest cuts in ash;;\r\n\r\nDiameter (mm);FLUTES;Helix;Depth;Width;Feed;RPM;Mode;Grain "
       "deg;Input W;Idle W\r\n"
-      "6,0;2;0;5;6;1000;18000;Conventional;0;353,1;200\r\n6,0;2;0;5;6;2000;18000;UP;0;393,1;200\r\n"
-      "6,0;2;0;5;6;3000;18000;up;0;;\r\n6,0;2;0;5;6;4000;18000;slot;0;473,1;200\r\n";
+      "6,0;2;0;5;6;1000;18000;Conventional;0;346,6;200\r\n6,0;2;0;5;6;2000;18000;UP;0;389,86;200\r\n"
+      "6,0;2;0;5;6;3000;18000;up;0;;\r\n6,0;2;0;5;6;4000;18000;slot;0;471,48;200\r\n";
   for (const Calibration& fit : {calibrated(kSheetHeader + kSlots), calibrated(wattmeter, 0.5)}) {
-    EXPECT_NEAR(fit.values.at(0).value, 40, 0.6);
-    EXPECT_NEAR(fit.values.at(1).value, 2, 0.08);
+    EXPECT_NEAR(fit.values.at(0).value, 40, 0.4);
+    EXPECT_NEAR(fit.values.at(1).value, 2, 0.03);
     EXPECT_EQ(fit.warnings.back().kind, "grain_not_tested");
   }
   EXPECT_EQ(calibrated(wattmeter, 0.5).warnings.front().line, 6U);
@@ -175,7 +176,7 @@ double disc_intercept(double angle_deg) { return 3 - std::cos(2 * radians(angle_
 
 /// One lap round a disc of 50 mm radius under M3, with a 20 mm tool of two teeth, 30 mm deep.
 Signals disc_lap(double width_mm, Mode mode, double density_kg_m3, Noise& noise) {
-  constexpr double kSampleHz = 5003;
+  constexpr double kSampleHz = 10007;
   Signals lap{{{"disc.csv", 2}, 20, 2, 0, {30, width_mm, 0, 3000, mode}, 30}, density_kg_m3};
   const double orbit_mm = 50 - width_mm + 10;
   const double rate_rad_s = (mode == Mode::up ? 1 : -1) * 2000 / 60.0 / orbit_mm;
@@ -296,10 +297,13 @@ TEST(ToothCalibration, RecoversForceAndThrustWhateverTheRingingsFrequency) {
   for (const auto& [frequency_hz, damping] :
        {std::pair(1444.04, 0.003), std::pair(1500.0, 0.003), std::pair(830.0, 0.01)}) {
     const Calibration fit = calibrated(tooth_record(frequency_hz, damping, 20));
+    EXPECT_NEAR(fit.values.at(0).value / 32, 1, 0.05) << frequency_hz;
+    EXPECT_NEAR(fit.table.thrust_ratio / (24.5 / 32), 1, 0.05) << frequency_hz;
+    EXPECT_NEAR(fit.table.thrust_ratio_per_mm / (-103.3 / 32), 1, 0.05) << frequency_hz;
     for (const double chip_mm : {0.05, 0.12, 0.3}) {
       const PointForces forces = forces_at(*law_of(fit), {}, {chip_mm, 0, kDensityKgM3});
       EXPECT_NEAR(forces.tangential_n_mm / (32 * chip_mm), 1, 0.05) << frequency_hz;
-      EXPECT_NEAR(forces.thrust_n_mm / ((24.5 - 103.3 * chip_mm) * chip_mm), 1, 0.05) << frequency_hz;
+      EXPECT_NEAR(forces.thrust_n_mm / (32 * chip_mm), (24.5 - 103.3 * chip_mm) / 32, 0.03) << frequency_hz;
     }
   }
 }

@@ -80,7 +80,7 @@ TEST(Materials, TheModelFlagOverridesCoefficients) {
 TEST(Materials, MistakesAreRefusedWithTheRemedy) {
   const std::string curve = "density = 500\n[[curve]]\n";
   for (const auto& [keys, message] : std::initializer_list<std::pair<std::string, std::string>>{
-           {"\nname = 'walnutt'", "job.toml:2: unknown material \"walnutt\"\nDid you mean \"walnut\"?"},
+           {"\nname = 'walnutt'", "job.toml:2: unknown material \"walnutt\"\n  Did you mean \"walnut\"?"},
            {"model = 'curtis'", "Did you mean \"curti\"?"},
            {"densty = 500", "density"},
            {"density = 0.7", "density"},

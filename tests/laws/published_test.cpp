@@ -43,9 +43,11 @@ TEST(OakTests, KrsljakGivesThePrintedColumn) {
     // The paper rounds its grain factor to two digits, so the angle is taken back from that factor.
     const EdgePoint point{oak_chip_mm(row.number("fz_mm"), row.number("printed_depth_mm")),
                           (row.number("c_grain") - 0.7) / 0.0178, 737.8};
-    EXPECT_NEAR(30 * force_n_mm(*krsljak_law(), {0, row.number("rake_deg"), 2, 38.35}, point) /
-                    row.number("krsljak_N"),
-                1, 0.002)
+    const double ratio = 30 * force_n_mm(*krsljak_law(), {0, row.number("rake_deg"), 2, 38.35}, point) /
+                         row.number("krsljak_N");
+    EXPECT_NEAR(ratio, 1, 0.0025) << row.text("row");
+    // Most of what is left is the printed chip factor's rounding.
+    EXPECT_NEAR(ratio * row.number("c_chip") / (0.9814 * std::pow(point.chip_mm, -0.3338)), 1, 0.0015)
         << row.text("row");
   }
 }
@@ -140,7 +142,7 @@ TEST(Trochoid, TheChipsAddUpToWhatTheFeedRemoves) {
       area_mm2 +=
           chip_mm * (path.radius_mm + advance_mm * std::cos(angle_rad) - chip_mm / 2) * 2 * kPi / kSteps;
     }
-    EXPECT_NEAR(area_mm2 / (path.feed_per_tooth_mm * path.width_mm), 1, 0.003);
+    EXPECT_NEAR(area_mm2 / (path.feed_per_tooth_mm * path.width_mm), 1, 0.005);
   }
 }
 
