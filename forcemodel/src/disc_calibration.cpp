@@ -25,6 +25,13 @@ std::string series_name(const TestCut& test) {
   return fmt::format("{}, helix {:g}", test.cut.mode == Mode::up ? "up" : "down", test.helix_deg);
 }
 
+/// The arc spans 20° to 40°, so finer detail is noise, which the rounds below would heap up.
+void add_spread(Column& rows, std::size_t row, double change) {
+  rows[(row + kCurveRows - 1) % kCurveRows] += change / 4;
+  rows[row] += change / 2;
+  rows[(row + 1) % kCurveRows] += change / 4;
+}
+
 /// Step 7 reads the force as if it all acted where the chip has its mean thickness. It acts along the whole
 /// arc, which can put Ks out by a tenth. So the step is repeated on what the curve so far leaves unexplained.
 SeriesFit fit_series(const Laps& laps) {
@@ -58,8 +65,8 @@ SeriesFit fit_series(const Laps& laps) {
           least_squares({chips_mm, Column(laps.size(), 1)}, unexplained_n_mm);
       if (!line) continue;
       const std::size_t row = bin * kCurveRows / DiscLap::kBins;
-      next.curve.ks_n_mm2[row] += line->coefficients[0] / kBinsPerRow;
-      next.curve.intercept_n_mm[row] += line->coefficients[1] / kBinsPerRow;
+      add_spread(next.curve.ks_n_mm2, row, line->coefficients[0] / kBinsPerRow);
+      add_spread(next.curve.intercept_n_mm, row, line->coefficients[1] / kBinsPerRow);
       const double noise_n_mm = std::sqrt(line->residual_squares / (laps.size() - 2));
       next.ks_error_n_mm2 += noise_n_mm * line->error_per_sigma[0] / DiscLap::kBins;
       next.intercept_error_n_mm += noise_n_mm * line->error_per_sigma[1] / DiscLap::kBins;

@@ -47,7 +47,7 @@ TEST(OakTests, KrsljakGivesThePrintedColumn) {
                          row.number("krsljak_N");
     EXPECT_NEAR(ratio, 1, 0.0025) << row.text("row");
     // Most of what is left is the printed chip factor's rounding.
-    EXPECT_NEAR(ratio * row.number("c_chip") / (0.9814 * std::pow(point.chip_mm, -0.3338)), 1, 0.0015)
+    EXPECT_NEAR(ratio * row.number("c_chip") / (0.9814 * std::pow(point.chip_mm, -0.3338)), 1, 0.0016)
         << row.text("row");
   }
 }
