@@ -7,6 +7,7 @@
 #include "base/csv.hpp"
 #include "base/suggest.hpp"
 #include "base/text.hpp"
+#include "material/material_settings.hpp"
 
 namespace grainforce {
 namespace {
@@ -26,15 +27,16 @@ struct ConditionColumn {
   Range range;
 };
 
-constexpr std::array<ConditionColumn, density + 1> kConditions{{{"diameter", Quantity::length, {0.05, 1000}},
-                                                                {"flutes", Quantity::number, {1, 64}},
-                                                                {"helix", Quantity::angle, {0, 75}},
-                                                                {"depth", Quantity::length, {0.001, 1000}},
-                                                                {"width", Quantity::length, {0.001, 1000}},
-                                                                {"rpm", Quantity::rpm, {1, 200000}},
-                                                                {"feed", Quantity::feed, {0.1, 1e6}},
-                                                                {"grain_deg", Quantity::angle, {-360, 360}},
-                                                                {"density", Quantity::number, {30, 3000}}}};
+constexpr std::array<ConditionColumn, density + 1> kConditions{
+    {{"diameter", Quantity::length, {0.05, 1000}},
+     {"flutes", Quantity::number, {1, 64}},
+     {"helix", Quantity::angle, {0, 75}},
+     {"depth", Quantity::length, {0.001, 1000}},
+     {"width", Quantity::length, {0.001, 1000}},
+     {"rpm", Quantity::rpm, {1, 200000}},
+     {"feed", Quantity::feed, {0.1, 1e6}},
+     {"grain_deg", Quantity::angle, {-360, 360}},
+     {"density", Quantity::number, kDensityRangeKgM3}}};
 
 /// The columns that describe a cut. With `carried`, an empty cell repeats the one above.
 class Conditions {

@@ -5,13 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "base/diagnostic.hpp"
+#include "base/quantity.hpp"
 #include "forcemodel/material.hpp"
 #include "forcemodel/table_law.hpp"
 
 namespace grainforce {
 
 class TableReader;
+
+inline constexpr Range kDensityRangeKgM3{30, 3000};
 
 /// What the user said of the material. The default value says nothing, and settles to oak.
 struct MaterialSettings {

@@ -15,7 +15,6 @@ using forcemodel::OakSpecimen;
 
 constexpr std::size_t kMostCurves = 64;
 constexpr std::size_t kMostRows = 1000;
-constexpr Range kDensityRangeKgM3{30, 3000};
 
 constexpr std::array<std::pair<const char*, double OakSpecimen::*>, 7> kSpecimenKeys{
     {{"hardness", &OakSpecimen::brinell_n_mm2},
