@@ -1,0 +1,18 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  { ignores: ["build*/"] },
+  js.configs.recommended,
+  { rules: { "eqeqeq": "error", "prefer-const": "error", "no-var": "error", "max-len": ["error", 130] } },
+  {
+    files: ["plugin/html/web/*.js"],
+    languageOptions: { globals: { ...globals.browser, Dygraph: "readonly" } },
+    rules: {
+      // Text from a program must never be read as markup.
+      "no-restricted-properties": ["error",
+        { property: "innerHTML" }, { property: "outerHTML" }, { property: "insertAdjacentHTML" }],
+    },
+  },
+  { files: ["tests/**/*.mjs"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+];

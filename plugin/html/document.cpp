@@ -1,0 +1,70 @@
+#include "html/document.hpp"
+
+#include <algorithm>
+#include <map>
+#include <span>
+
+#include "base/text.hpp"
+
+namespace grainforce::html {
+namespace {
+
+constexpr std::size_t kMaxWarnings = 500;
+
+std::string escaped(std::string_view text) {
+  std::string result;
+  for (const char byte : text) {
+    if (std::string_view("&<>\"'").find(byte) == std::string_view::npos) {
+      result += byte;
+    } else {
+      result.append("&#").append(std::to_string(static_cast<int>(byte))).append(";");
+    }
+  }
+  return result;
+}
+
+/// Replaces each {{name}} in one pass, so that a value that looks like a placeholder stays as it is.
+std::string filled(std::string_view frame, const std::map<std::string_view, std::string>& values) {
+  std::string result;
+  for (std::size_t open = frame.find("{{"); open != std::string_view::npos; open = frame.find("{{")) {
+    const std::size_t close = frame.find("}}", open);
+    result.append(frame.substr(0, open)).append(values.at(frame.substr(open + 2, close - open - 2)));
+    frame.remove_prefix(close + 2);
+  }
+  return result.append(frame);
+}
+
+const char* tone_class(Tone tone) {
+  if (tone == Tone::good) return "good";
+  return tone == Tone::caution ? "caution" : "bad";
+}
+
+}  // namespace
+
+Json notes_json(const std::vector<std::string>& assumptions, const std::vector<Warning>& warnings) {
+  const auto warning_json = [](const Warning& warning) {
+    return Json::object({{"line", warning.line}, {"message", warning.message}});
+  };
+  const auto listed = std::span(warnings).first(std::min(warnings.size(), kMaxWarnings));
+  return Json::object({{"assumptions", Json::array(assumptions, [](const auto& text) { return text; })},
+                       {"warnings", Json::array(listed, warning_json)},
+                       {"warningCount", warnings.size()}});
+}
+
+std::string document(std::string_view title, const Verdict& verdict, std::string_view body, const Json& data,
+                     const Pack& pack) {
+  return filled(embedded::kFrame, {{"title", escaped(printable(title))},
+                                   {"tone", tone_class(verdict.tone)},
+                                   {"headline", escaped(verdict.headline)},
+                                   {"detail", escaped(verdict.detail)},
+                                   {"body", std::string(body)},
+                                   {"version", std::string(embedded::kVersion)},
+                                   {"licence", escaped(embedded::kChartLicence)},
+                                   {"style", std::string(embedded::kStyle)},
+                                   {"script", std::string(embedded::kScript)},
+                                   {"script-hash", base64(embedded::kScriptSha256)},
+                                   {"data", data.source()},
+                                   {"pack", base64(pack.compressed())}});
+}
+
+}  // namespace grainforce::html

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/diagnostic.hpp"
+#include "html/script_data.hpp"
+#include "html/verdict.hpp"
+
+namespace grainforce::html {
+
+/// The files of web/, as embed.cmake puts them into the program.
+namespace embedded {
+extern const std::string_view kFrame;
+extern const std::string_view kProgramBody;
+extern const std::string_view kCutBody;
+extern const std::string_view kStyle;
+extern const std::string_view kScript;
+extern const std::string_view kScriptSha256;  ///< The digest's 32 bytes.
+extern const std::string_view kChartLicence;
+extern const std::string_view kVersion;
+}  // namespace embedded
+
+/// The assumptions and warnings that every page shows below its verdict.
+Json notes_json(const std::vector<std::string>& assumptions, const std::vector<Warning>& warnings);
+
+/// The whole page. `body` is one of the embedded bodies; `title` is any text.
+std::string document(std::string_view title, const Verdict& verdict, std::string_view body, const Json& data,
+                     const Pack& pack);
+
+}  // namespace grainforce::html

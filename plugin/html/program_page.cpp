@@ -1,0 +1,150 @@
+#include <algorithm>
+#include <filesystem>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "gcode/compare.hpp"
+#include "gcode/rewrite.hpp"
+#include "html/document.hpp"
+#include "html/listing.hpp"
+#include "html/page.hpp"
+#include "html/run_data.hpp"
+#include "html/wood.hpp"
+
+namespace grainforce {
+namespace {
+
+using html::Json;
+
+// Together these keep a page under 8 MB, however long the program.
+constexpr std::size_t kMaxPoints = 320'000;
+constexpr std::size_t kMaxListingBytes = 5'500'000;
+constexpr std::size_t kMaxOperationNames = 2000;
+constexpr std::size_t kMaxOperationNameBytes = 200;
+
+std::string text_of(const gcode::Program& program) {
+  return plain_text(gcode::rewrite_feeds(program, {}, "").bytes, {program.name});
+}
+
+/// A page is passed around, so it names the file but not the folders above it.
+std::string_view title_of(const gcode::Program& program) {
+  const std::string_view name = program.name;
+  return name.substr(name.find_last_of(std::filesystem::path::preferred_separator == '/' ? "/" : "/\\") + 1);
+}
+
+Json tool_json(const Tools::value_type& entry) {
+  const auto& [number, tool] = entry;
+  return Json::object({{"number", number},
+                       {"name", tool.name},
+                       {"flutes", tool.cutter.flutes},
+                       {"minChip", tool.min_chip_mm}});
+}
+
+Json job_json(const gcode::Program& program, const Job& job) {
+  std::vector<Json> limit_labels;
+  for (int limit = 0; limit <= static_cast<int>(Limit::chip); ++limit) {
+    limit_labels.emplace_back(limit_label(static_cast<Limit>(limit)));
+  }
+  const auto operations =
+      std::span(program.operations).first(std::min(program.operations.size(), kMaxOperationNames));
+  const auto operation_name = [](std::string_view name) { return name.substr(0, kMaxOperationNameBytes); };
+  const Limits& limits = job.limits;
+  return Json::object({{"material", job.material_name},
+                       {"machine", job.machine.name},
+                       {"zPointsDown", job.z_points_down},
+                       {"safetyFactor", limits.safety_factor},
+                       {"allowedPower", limits.power_w / limits.safety_factor},
+                       {"allowedTorque", limits.torque_nm / limits.safety_factor},
+                       {"allowedForce", limits.force_n / limits.safety_factor},
+                       {"limitLabels", Json::array(limit_labels)},
+                       {"tools", Json::array(job.tools, tool_json)},
+                       {"operations", Json::array(operations, operation_name)}});
+}
+
+Box reach_of(const html::Run& run) {
+  Box reach;
+  for (const html::TrackPoint& point : run.track()) reach.include(point.position);
+  return reach;
+}
+
+/// When the rewritten program passes each point of the original's track.
+Json rewritten_times_json(const gcode::Program& program, const Optimization& optimization,
+                          const html::Run& original, html::Pack& pack) {
+  std::vector<gcode::MoveOrigin> origins;
+  gcode::compare_paths(program, optimization.program, optimization.source_lines, &origins);
+  const std::vector<double> starts_s = html::start_times_s(optimization.after);
+  std::size_t piece = 0;
+  return pack.numbers(original.track(), html::kTimeStepS, [&](const html::TrackPoint& point) {
+    while (piece + 1 < origins.size() && std::pair(origins[piece + 1].move, origins[piece + 1].from_t) <=
+                                             std::pair(point.move, double{point.t})) {
+      ++piece;
+    }
+    const gcode::MoveOrigin& origin = origins.at(piece);
+    const double span = origin.to_t - origin.from_t;
+    const double end_s = starts_s[piece + 1];
+    const double start_s = std::min(starts_s[piece] + optimization.program.moves[piece].dwell_s, end_s);
+    return std::lerp(start_s, end_s, span > 0 ? std::clamp((point.t - origin.from_t) / span, 0.0, 1.0) : 0);
+  });
+}
+
+/// `rewrite` is null where there is only one run.
+std::string page_of(const gcode::Program& program, const Job& job, const html::Verdict& verdict,
+                    const std::vector<Warning>& warnings, const html::Run& original, const Json& listing,
+                    const Json& rewrite, html::Pack& pack) {
+  const Json data = Json::object({{"kind", "program"},
+                                  {"inch", job.report_inch},
+                                  {"notes", html::notes_json(job.assumptions, warnings)},
+                                  {"job", job_json(program, job)},
+                                  {"wood", html::wood_json(job, reach_of(original), pack)},
+                                  {"original", original.json(pack)},
+                                  {"rewrite", rewrite},
+                                  {"listing", listing}});
+  return html::document(title_of(program), verdict, html::embedded::kProgramBody, data, pack);
+}
+
+std::string single_run_page(const gcode::Program& program, const Job& job, const Analysis& analysis,
+                            const html::Verdict& verdict) {
+  const html::Run run(program, job, analysis, kMaxPoints);
+  html::Pack pack;
+  const Json listing = html::listing_json({text_of(program)}, run.wanted_lines(), kMaxListingBytes, pack);
+  return page_of(program, job, verdict, analysis.warnings, run, listing, {}, pack);
+}
+
+}  // namespace
+
+std::string analysis_page(const gcode::Program& program, const Job& job, const Analysis& analysis) {
+  return single_run_page(program, job, analysis, html::analysis_verdict(program, job, analysis));
+}
+
+std::string optimization_page(const gcode::Program& program, const Job& job,
+                              const Optimization& optimization) {
+  const html::Verdict verdict = html::optimization_verdict(program, job, optimization);
+  if (optimization.slowed_moves + optimization.quickened_moves == 0) {
+    return single_run_page(program, job, optimization.after, verdict);
+  }
+  const html::Run before(program, job, optimization.before, kMaxPoints / 2);
+  const html::Run after(optimization.program, job, optimization.after, kMaxPoints / 2);
+
+  // The two runs' wishes alternate, so that the overloads of both come first.
+  const std::vector<std::uint32_t> old_lines = before.wanted_lines();
+  const std::vector<std::uint32_t> new_lines = after.wanted_lines();
+  std::vector<std::uint32_t> wanted;
+  for (std::size_t i = 0; i < std::max(old_lines.size(), new_lines.size()); ++i) {
+    if (i < old_lines.size()) wanted.push_back(old_lines[i]);
+    if (i < new_lines.size() && new_lines[i] <= optimization.source_lines.size()) {
+      wanted.push_back(optimization.source_lines[new_lines[i] - 1]);
+    }
+  }
+  html::Pack pack;
+  const html::Texts texts{text_of(program), plain_text(optimization.bytes, {program.name}),
+                          optimization.source_lines};
+  const Json listing = html::listing_json(texts, wanted, kMaxListingBytes, pack);
+  const Json rewrite =
+      Json::object({{"run", after.json(pack)},
+                    {"timesOfOriginal", rewritten_times_json(program, optimization, before, pack)},
+                    {"slowed", optimization.slowed_moves},
+                    {"quickened", optimization.quickened_moves}});
+  return page_of(program, job, verdict, optimization.after.warnings, before, listing, rewrite, pack);
+}
+
+}  // namespace grainforce

@@ -1,0 +1,154 @@
+#include "html/run_data.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace grainforce::html {
+namespace {
+
+constexpr std::size_t kMaxOverloads = 500;
+constexpr std::size_t kMaxOperationRows = 500;
+constexpr std::uint32_t kContextLines = 3;
+constexpr double kPositionStepMm = 0.01;
+constexpr double kLoadStep = 0.005;
+constexpr double kAngleStepDeg = 2;
+constexpr double kVerticalHeading = -kAngleStepDeg;
+constexpr double kStepsToPeak = 1000;
+
+double step_for(double peak) { return peak > 0 ? peak / kStepsToPeak : 1; }
+
+/// To the nearest step, but never across the limit.
+double rounded_load(float load) { return load > 1 ? std::max<double>(load, 1 + kLoadStep) : load; }
+
+/// Seen from above, from +X toward +Y.
+double heading_deg(const Curve& path, double t) {
+  const Vec3 direction = path.direction_at(t);
+  if (norm_xy(direction) < 1e-3) return kVerticalHeading;
+  return std::fmod(degrees(std::atan2(direction.y, direction.x)) + 360, 360);
+}
+
+double engaged_sweep_deg(const Sample& sample) {
+  const double sweep = sample.engaged_to_deg - sample.engaged_from_deg;
+  return sweep == 0 ? 0 : std::clamp(sweep < 0 ? sweep + 360 : sweep, kAngleStepDeg, 360.0);
+}
+
+Json operation_json(const OperationSummary& row) {
+  return Json::object({{"tool", row.tool},
+                       {"operation", row.operation},
+                       {"time", row.time_s},
+                       {"power", row.max_power_w},
+                       {"force", row.max_peak_force_n},
+                       {"load", row.load},
+                       {"limit", limit_label(row.limit)}});
+}
+
+template <class Item>
+std::span<const Item> at_most(const std::vector<Item>& items, std::size_t count) {
+  return std::span(items).first(std::min(items.size(), count));
+}
+
+}  // namespace
+
+Run::Run(const gcode::Program& program, const Job& job, const Analysis& analysis, std::size_t max_points)
+    : program_(program),
+      job_(job),
+      analysis_(analysis),
+      overloads_(at_most(analysis.overloads, kMaxOverloads)),
+      track_(make_track(program, job, analysis, max_points, overloads_.size())),
+      thinned_(track_.size() == max_points) {}
+
+std::vector<std::uint32_t> Run::wanted_lines() const {
+  std::vector<std::uint32_t> lines;
+  for (const Overload& overload : overloads_) {
+    const std::uint32_t worst = program_.moves[overload.worst_move].line;
+    for (std::uint32_t line = std::max(worst, kContextLines + 1) - kContextLines;
+         line <= worst + kContextLines; ++line) {
+      lines.push_back(line);
+    }
+  }
+  for (const TrackPoint& point : track_) lines.push_back(program_.moves[point.move].line);
+  return lines;
+}
+
+Json Run::json(Pack& pack) const {
+  const Summary& summary = analysis_.summary;
+  return Json::object({
+      {"time", summary.machine_time_s},
+      {"removed", summary.removed_mm3},
+      {"power", summary.max_power_w},
+      {"force", summary.max_peak_force_n},
+      {"load", summary.max_load},
+      {"thinned", thinned_},
+      {"overloadCount", analysis_.overloads.size()},
+      {"overloads", Json::array(overloads_, [&](const Overload& item) { return overload_json(item); })},
+      {"operationCount", analysis_.operations.size()},
+      {"operations", Json::array(at_most(analysis_.operations, kMaxOperationRows), operation_json)},
+      {"track", track_json(pack)},
+  });
+}
+
+Json Run::overload_json(const Overload& overload) const {
+  const auto place = std::pair(overload.worst_move, analysis_.samples[overload.worst_sample].t);
+  auto point = std::ranges::lower_bound(track_, place, {},
+                                        [](const TrackPoint& item) { return std::pair(item.move, item.t); });
+  // A move can have two samples at one place, where its load steps.
+  while (point != track_.end() && point->move == overload.worst_move &&
+         point->sample < overload.worst_sample) {
+    ++point;
+  }
+  return Json::object({{"point", std::min(point - track_.begin(), std::ssize(track_) - 1)},
+                       {"firstLine", overload.first_line},
+                       {"lastLine", overload.last_line},
+                       {"limit", limit_label(overload.worst.limit)},
+                       {"unit", limit_unit(overload.worst.limit)},
+                       {"value", overload.worst.value},
+                       {"allowed", overload.worst.allowed},
+                       {"cause", cause_label(overload.cause)},
+                       {"advice", overload.advice}});
+}
+
+Json Run::track_json(Pack& pack) const {
+  const auto of_point = [&](double step, auto read) { return pack.numbers(track_, step, read); };
+  const auto of_move = [&](auto read) {
+    return of_point(1, [&](const TrackPoint& point) { return read(program_.moves[point.move]); });
+  };
+  const Sample air;
+  const auto of_sample = [&](double step, auto read) {
+    return of_point(step, [&](const TrackPoint& point) {
+      return read(point.sample == kNoSample ? air : analysis_.samples[point.sample]);
+    });
+  };
+  const auto heading = [&](const TrackPoint& point) {
+    const double t = point.sample == kNoSample ? point.t : analysis_.samples[point.sample].t;
+    return heading_deg(program_.moves[point.move].path, t);
+  };
+  const Summary& summary = analysis_.summary;
+  return Json::object({
+      {"x", of_point(kPositionStepMm, [](const auto& point) { return point.position.x; })},
+      {"y", of_point(kPositionStepMm, [](const auto& point) { return point.position.y; })},
+      {"z", of_point(kPositionStepMm, [](const auto& point) { return point.position.z; })},
+      {"time", of_point(kTimeStepS, [](const auto& point) { return point.time_s; })},
+      {"approach", of_point(1, [](const auto& point) { return point.approach; })},
+      {"feed", of_point(0.1, [](const auto& point) { return point.feed_mm_min; })},
+      {"power", of_point(step_for(summary.max_power_w), [](const auto& point) { return point.power_w; })},
+      {"force",
+       of_point(step_for(summary.max_peak_force_n), [](const auto& point) { return point.peak_force_n; })},
+      {"load", of_point(kLoadStep, [](const auto& point) { return rounded_load(point.load); })},
+      {"heading", of_point(kAngleStepDeg, heading)},
+      {"line", of_move([](const auto& move) { return move.line; })},
+      {"tool", of_move([](const auto& move) { return move.tool; })},
+      {"operation", of_move([](const auto& move) { return move.operation; })},
+      {"frame", of_move([](const auto& move) { return move.frame; })},
+      {"rpm", of_move([&](const auto& move) { return running_rpm(job_, move); })},
+      {"reversed",
+       of_move([](const auto& move) { return move.spindle == gcode::Spindle::counterclockwise; })},
+      {"limit", of_sample(1, [](const auto& sample) { return sample.limit; })},
+      {"grain", of_sample(kAngleStepDeg, [](const auto& sample) { return sample.grain_angle_deg; })},
+      {"fibre", of_sample(kAngleStepDeg, [](const auto& sample) { return sample.fibre_deg; })},
+      {"engagedFrom", of_sample(kAngleStepDeg, [](const auto& sample) { return sample.engaged_from_deg; })},
+      {"engagedSweep", of_sample(kAngleStepDeg, engaged_sweep_deg)},
+      {"depth", of_sample(0.05, [](const auto& sample) { return sample.depth_mm; })},
+  });
+}
+
+}  // namespace grainforce::html

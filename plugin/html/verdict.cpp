@@ -1,0 +1,135 @@
+#include "html/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/quantity.hpp"
+#include "cut/cut.hpp"
+#include "report/layout.hpp"
+
+namespace grainforce::html {
+namespace {
+
+/// A share just over 1 must not read as 100%.
+std::string percent(double share) {
+  return fmt::format("{:.0f}%", std::max(100 * share, share > 1 ? 101.0 : 0.0));
+}
+
+bool cuts_anything(const Analysis& analysis) {
+  return analysis.summary.max_load > 0 || analysis.summary.max_peak_force_n > 0;
+}
+
+bool is_of_the_machine(const LimitShare& share) {
+  return share.limit != Limit::tool_stress && share.limit != Limit::deflection && share.limit != Limit::chip;
+}
+
+bool limits_the_machine(const Limits& limits) {
+  return std::isfinite(
+      std::min({limits.power_w, limits.torque_nm, limits.force_n, limits.feed_force_n, limits.lift_n}));
+}
+
+std::string worst_place(const gcode::Program& program, const Analysis& analysis) {
+  if (!analysis.overloads.empty()) {
+    const Overload& worst = analysis.overloads.front();
+    return fmt::format("line {} ({}), where {} reaches {} of what is allowed",
+                       program.moves[worst.worst_move].line, cause_label(worst.cause),
+                       limit_label(worst.worst.limit), percent(worst.worst.share()));
+  }
+  const auto heaviest = std::ranges::max_element(analysis.moves, {}, &MoveResult::load);
+  return fmt::format("line {}, at {} of what is allowed",
+                     program.moves[static_cast<std::size_t>(heaviest - analysis.moves.begin())].line,
+                     percent(std::min(heaviest->load, 1.0F)));
+}
+
+/// `subject` is the feeds that are judged: "as programmed".
+Verdict within_limits(bool machine_checked, std::size_t warnings, std::string_view subject) {
+  if (!machine_checked) {
+    return {Tone::caution,
+            fmt::format("Predicted to hold the tool's own limits {}; no machine was checked.", subject)};
+  }
+  if (warnings > 0) {
+    return {Tone::caution, fmt::format("Predicted to hold every limit {}, but read the {} first.", subject,
+                                       warnings == 1 ? "warning" : "warnings")};
+  }
+  return {Tone::good, fmt::format("Predicted to be safe {}: every limit holds.", subject)};
+}
+
+Verdict judged(const Job& job, const Analysis& analysis, std::string_view subject) {
+  const std::uint32_t unchecked = analysis.summary.unchecked_moves;
+  const std::string gap = unchecked > 0 ? counted(unchecked, "move") + " could not be checked" : "";
+  if (!analysis.overloads.empty()) {
+    return {Tone::bad,
+            fmt::format("Not safe {}: predicted to be over a limit in {}{}.", subject,
+                        counted(analysis.overloads.size(), "place"), gap.empty() ? "" : ", and " + gap)};
+  }
+  if (!cuts_anything(analysis)) {
+    return {Tone::caution, gap.empty()
+                               ? "No verdict: the tool never meets the stock, so nothing was checked."
+                               : fmt::format("No verdict: {}, and no other move meets the stock.", gap)};
+  }
+  if (!gap.empty()) {
+    return {
+        Tone::caution,
+        fmt::format("Only partly checked: {}. The rest is predicted to hold its limits {}.", gap, subject)};
+  }
+  return within_limits(limits_the_machine(job.limits), analysis.warnings.size(), subject);
+}
+
+}  // namespace
+
+Verdict analysis_verdict(const gcode::Program& program, const Job& job, const Analysis& analysis) {
+  Verdict verdict = judged(job, analysis, "as programmed");
+  verdict.detail = cuts_anything(analysis)
+                       ? fmt::format("The worst place is {}.", worst_place(program, analysis))
+                       : "Compare the stock and the zero of Z with the toolpath below.";
+  verdict.detail += fmt::format(" The job takes about {}.", format_duration(analysis.summary.machine_time_s));
+  return verdict;
+}
+
+Verdict optimization_verdict(const gcode::Program& program, const Job& job,
+                             const Optimization& optimization) {
+  const Analysis& before = optimization.before;
+  const Analysis& after = optimization.after;
+  if (optimization.slowed_moves + optimization.quickened_moves == 0) {
+    Verdict verdict = analysis_verdict(program, job, before);
+    verdict.detail += " No feed was changed.";
+    return verdict;
+  }
+  Verdict verdict =
+      judged(job, after, after.overloads.empty() ? "at the new feeds" : "even at the new feeds");
+  if (!after.overloads.empty()) {
+    verdict.detail = fmt::format("The worst place left is the new program's {}. ",
+                                 worst_place(optimization.program, after));
+  } else if (cuts_anything(before)) {
+    verdict.detail = fmt::format("The worst place in the original is {}. ", worst_place(program, before));
+  }
+  verdict.detail += fmt::format("The job takes about {} before and {} after",
+                                format_duration(before.summary.machine_time_s),
+                                format_duration(after.summary.machine_time_s));
+  if (optimization.uniform_override_time_s && !before.overloads.empty()) {
+    verdict.detail += fmt::format("; turning the whole job down instead would take {}",
+                                  format_duration(*optimization.uniform_override_time_s));
+  }
+  verdict.detail += '.';
+  return verdict;
+}
+
+Verdict cut_verdict(const CutResult& result) {
+  Verdict verdict = result.overloaded()
+                        ? Verdict{Tone::bad, "Not safe at this feed: predicted to be over a limit."}
+                        : within_limits(std::ranges::any_of(result.limits, is_of_the_machine),
+                                        result.warnings.size(), "at this feed");
+  verdict.detail = fmt::format("The tightest limit is {}, at {} of what is allowed.",
+                               limit_label(result.worst.limit), percent(result.worst.share()));
+  if (result.max_feed_mm_min && *result.max_feed_mm_min == 0) {
+    verdict.detail += " No feed above the floor holds it: take a lighter cut.";
+  } else if (result.max_feed_mm_min && std::isfinite(*result.max_feed_mm_min)) {
+    verdict.detail += fmt::format(" The highest feed that holds every limit is {}.",
+                                  format_feed(*result.max_feed_mm_min, result.report_inch));
+  }
+  return verdict;
+}
+
+}  // namespace grainforce::html

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "feed/optimize.hpp"
+#include "gcode/program.hpp"
+#include "job/job.hpp"
+#include "walk/analysis.hpp"
+
+namespace grainforce {
+struct CutResult;
+}
+
+namespace grainforce::html {
+
+enum class Tone : std::uint8_t { good, caution, bad };
+
+/// What a page says first. It is `good` only where everything was checked, against a machine's limits,
+/// and there is nothing to warn of.
+struct Verdict {
+  Tone tone = Tone::caution;
+  std::string headline;
+  std::string detail;
+};
+
+Verdict analysis_verdict(const gcode::Program& program, const Job& job, const Analysis& analysis);
+Verdict optimization_verdict(const gcode::Program& program, const Job& job, const Optimization& optimization);
+Verdict cut_verdict(const CutResult& result);
+
+}  // namespace grainforce::html

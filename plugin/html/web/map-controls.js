@@ -1,0 +1,129 @@
+// The switches, filters and legend around the map.
+import { button, byId, fill, html, inputById } from "./dom.js";
+import { cssGradient } from "./scales.js";
+import { Approach, cuttingRange } from "./track.js";
+
+/** @typedef {import("./report.js").Report} Report */
+
+/** Heights are rounded, so a filter reaches a little past where it is set. */
+const HEIGHT_SLACK_MM = 0.006;
+const MOST_CHOICES = 2000;
+
+/**
+ * @param {Report} report
+ * @param {string} id
+ * @param {{ name: string, choose: () => void, chosen: (state: State) => boolean }[]} choices
+ */
+function showSwitch(report, id, choices) {
+  const buttons = choices.map(({ name, choose }) => button("", choose, name));
+  fill(byId(id), ...buttons);
+  byId(id).hidden = choices.length < 2;
+  report.watch((state) =>
+    buttons.forEach((element, i) => element.setAttribute("aria-pressed", String(choices[i].chosen(state)))));
+}
+
+/**
+ * @param {Report} report
+ * @param {Partial<Filter>} change
+ */
+function changeFilter(report, change) {
+  report.update({ filter: { ...report.state.filter, ...change } });
+}
+
+/**
+ * @param {Report} report
+ * @param {"tool" | "operation" | "frame"} name
+ * @param {(value: number) => string} label
+ */
+function showChoiceFilter(report, name, label) {
+  const { [name]: column, approach } = report.data.original.track;
+  /** @type {Set<number>} */
+  const values = new Set();
+  for (let point = 0; point < column.length && values.size < MOST_CHOICES; point++) {
+    if (approach[point] >= Approach.air) values.add(column[point]);
+  }
+  const select = inputById(`filter-${name}`);
+  fill(select, html("option", { value: "" }, "All"), ...[...values].map((value) => html("option", { value }, label(value))));
+  if (values.size < 2) select.parentElement?.setAttribute("hidden", "");
+  select.addEventListener("change", () => changeFilter(report, { [name]: select.value ? Number(select.value) : null }));
+  report.watch(({ filter }) => (select.value = String(filter[name] ?? "")));
+}
+
+/** @param {Report} report */
+function showHeightFilter(report) {
+  const [min, max] = cuttingRange(report.data.original.track, "z");
+  const sliders = { top: inputById("filter-top"), bottom: inputById("filter-bottom") };
+  for (const name of /** @type {const} */ (["top", "bottom"])) {
+    const slider = sliders[name];
+    Object.assign(slider, { min, max });
+    if (min === max) slider.parentElement?.setAttribute("hidden", "");
+    slider.addEventListener("input", () => {
+      // One slider pushes the other, so that they never cross.
+      const other = name === "top" ? sliders.bottom : sliders.top;
+      if (sliders.top.valueAsNumber < sliders.bottom.valueAsNumber) other.value = slider.value;
+      const [top, bottom] = [sliders.top.valueAsNumber + HEIGHT_SLACK_MM, sliders.bottom.valueAsNumber - HEIGHT_SLACK_MM];
+      changeFilter(report, { top: top < max ? top : Infinity, bottom: bottom > min ? bottom : -Infinity });
+    });
+    report.watch(({ filter }) => {
+      const z = Math.min(Math.max(filter[name] + (name === "top" ? -HEIGHT_SLACK_MM : HEIGHT_SLACK_MM), min), max);
+      slider.value = String(z);
+      fill(byId(`${name}-value`), report.zWord(z));
+    });
+  }
+}
+
+/**
+ * @param {Report} report
+ * @param {Slice} slice
+ */
+function describeWood(report, slice) {
+  const { usesGrain, slices, guessed } = report.data.wood;
+  const height = slices.length > 1 ? ` at ${report.zWord(Math.round(slice.z * 5) / 5)}` : "";
+  const unknown = slice.fibre.every((angle) => angle < 0);
+  const grain = unknown ? "The grain is unknown, so the worst direction is taken at each place."
+    : `Brown lines are the grain${height}.`;
+  return [usesGrain && grain, guessed && "The dashed stock is a guess."];
+}
+
+/**
+ * @param {Report} report
+ * @param {Scale[]} scales
+ * @param {import("./stock-layer.js").StockLayer} stock
+ */
+export function showMapControls(report, scales, stock) {
+  showSwitch(report, "run-switch", report.runs.map((run, i) => ({
+    name: i === 0 ? "Before" : "After",
+    choose: () => report.update({ place: report.twin(report.state.place, run) }),
+    chosen: (state) => state.place.run === run,
+  })));
+  showSwitch(report, "view-switch", [false, true].map((tilted) => ({
+    name: tilted ? "Tilted" : "Top",
+    choose: () => report.update({ tilted }),
+    chosen: (state) => state.tilted === tilted,
+  })));
+  showChoiceFilter(report, "tool", (number) => report.toolName(number));
+  showChoiceFilter(report, "operation", (index) => report.operationName(index) || "Unnamed");
+  showChoiceFilter(report, "frame", (index) => `Setup ${index + 1}`);
+  showHeightFilter(report);
+
+  const [colour, rapids] = [inputById("colour"), inputById("filter-rapids")];
+  fill(colour, ...scales.map(({ name, column }) => html("option", { value: column }, name)));
+  colour.addEventListener("change", () => report.update({ colour: colour.value }));
+  rapids.addEventListener("change", () => changeFilter(report, { rapids: rapids.checked }));
+
+  const hasUnchecked = report.data.original.track.approach.includes(Approach.unchecked);
+  const touch = matchMedia("(pointer: coarse)").matches;
+  report.watch((state) => {
+    rapids.checked = state.filter.rapids;
+    const scale = scales.find(({ column }) => column === state.colour) ?? scales[0];
+    fill(byId("legend"),
+      html("div", { class: "ramp", style: `background: ${cssGradient(scale)}` }),
+      html("div", { class: "ticks" }, ...scale.ticks.map((tick) => html("span", {}, tick))));
+    fill(byId("map-hint"), [
+      ...describeWood(report, stock.sliceAt(state.filter.top)),
+      hasUnchecked ? "Grey moves cut nothing; magenta ones were not checked." : "Grey moves cut nothing.",
+      state.place.run.thinned && "This long path is simplified; its peaks are kept.",
+      state.tilted && `Drag to turn; pan with ${touch ? "two fingers" : "Shift"}.`,
+    ].filter(Boolean).join(" "));
+  });
+}

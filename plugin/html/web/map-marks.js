@@ -1,0 +1,95 @@
+// What is drawn over the path: the ranks of the overloads, the selected place, the axes and a ruler.
+import { inMm, inUnits, lengthUnit, trimmed } from "./format.js";
+import { passesFilter } from "./report.js";
+import { placeOf, positionOf } from "./track.js";
+
+const MARK_INK = "#22262b";
+const MOST_BADGES = 9;
+const BADGE_RADIUS_PX = 9;
+
+/** @typedef {{ x: number, y: number, rank: number, place: Place }} Badge */
+
+/**
+ * Beside the worst overloads that the filter lets through; one that would cover another is left out.
+ * @param {State} state
+ * @param {import("./camera.js").Camera} camera
+ */
+export function layOutBadges({ place: { run }, filter }, camera) {
+  /** @type {Badge[]} */
+  const badges = [];
+  run.overloads.slice(0, MOST_BADGES).forEach(({ point }, index) => {
+    const place = placeOf(run, point);
+    const position = positionOf(place);
+    if (!passesFilter(filter, run.track, point) || position[2] > filter.top || position[2] < filter.bottom) return;
+    const [x, y] = camera.project(position).map((value, axis) => value + (axis === 0 ? 15 : -15));
+    if (!badgeAt(badges, x, y, BADGE_RADIUS_PX)) badges.push({ x, y, rank: index + 1, place });
+  });
+  return badges;
+}
+
+/**
+ * @param {Badge[]} badges
+ * @param {number} x
+ * @param {number} y
+ */
+export function badgeAt(badges, x, y, reach = 0) {
+  return badges.find((badge) => Math.hypot(badge.x - x, badge.y - y) <= BADGE_RADIUS_PX + reach);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Path2D} path Drawn dark on a white halo, which shows on any colour.
+ * @param {number} width
+ */
+function strokeWithHalo(context, path, width) {
+  Object.assign(context, { strokeStyle: "#fff", lineWidth: width + 2.5 }).stroke(path);
+  Object.assign(context, { strokeStyle: MARK_INK, lineWidth: width }).stroke(path);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {import("./camera.js").Camera} camera
+ * @param {number} bottom
+ */
+function drawAxesAndRuler(context, camera, bottom) {
+  const [left, base] = [30, bottom - 28];
+  const [across, down] = camera.matrix();
+  const path = new Path2D();
+  [..."XYZ"].forEach((name, axis) => {
+    const [x, y] = [across[axis] / camera.scale, down[axis] / camera.scale];
+    if (Math.hypot(x, y) < 0.3) return;
+    path.moveTo(left, base);
+    path.lineTo(left + 15 * x, base + 15 * y);
+    context.fillText(name, left + 23 * x, base + 23 * y);
+  });
+  const most = inUnits(90 / camera.scale);
+  const decade = 10 ** Math.floor(Math.log10(most));
+  const length = decade * ([5, 2].find((factor) => factor * decade <= most) ?? 1);
+  const [start, width] = [left + 44, inMm(length) * camera.scale];
+  path.addPath(new Path2D(`M${start} ${bottom - 16}v4h${width}v-4`));
+  strokeWithHalo(context, path, 1);
+  context.fillText(`${trimmed(length, 4)} ${lengthUnit()}`, start + width / 2, bottom - 23);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {State} state
+ * @param {import("./camera.js").Camera} camera
+ * @param {number} height Of the map.
+ */
+export function drawMarks(context, state, camera, height) {
+  Object.assign(context, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  context.fillStyle = MARK_INK;
+  drawAxesAndRuler(context, camera, height);
+  for (const { x, y, rank } of layOutBadges(state, camera)) {
+    const disc = new Path2D();
+    disc.arc(x, y, BADGE_RADIUS_PX - 1, 0, 2 * Math.PI);
+    strokeWithHalo(context, disc, 1);
+    Object.assign(context, { fillStyle: MARK_INK }).fill(disc);
+    Object.assign(context, { fillStyle: "#fff" }).fillText(String(rank), x, y + 0.5);
+  }
+  const [x, y] = camera.project(positionOf(state.place));
+  const ring = new Path2D(`M${x - 15} ${y}h6m18 0h6M${x} ${y - 15}v6m0 18v6M${x + 9} ${y}`);
+  ring.arc(x, y, 9, 0, 2 * Math.PI);
+  strokeWithHalo(context, ring, 2);
+}

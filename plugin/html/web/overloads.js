@@ -1,0 +1,91 @@
+// The ranked list of overloads.
+import { button, byId, fill, html } from "./dom.js";
+import { capitalised, percent, quantity } from "./format.js";
+import { placeOf } from "./track.js";
+
+const FIRST_SHOWN = 30;
+
+/**
+ * The overload that a place belongs to, if any.
+ * @param {Place} place
+ */
+export function overloadAt({ run, point, share }) {
+  const { line, load } = run.track;
+  const over = load[point] > 1 || (share < 1 && load[point - 1] > 1);
+  /** @param {Overload} overload */
+  const distance = (overload) => Math.abs(overload.point - point);
+  return run.overloads
+    .filter((overload) => over && line[point] >= overload.firstLine && line[point] <= overload.lastLine)
+    .sort((a, b) => distance(a) - distance(b))[0];
+}
+
+/**
+ * @param {Overload} overload
+ * @param {number} rank
+ * @param {() => void} select
+ */
+function overloadButton(overload, rank, select) {
+  const { firstLine, lastLine, value, allowed, unit } = overload;
+  const lines = firstLine === lastLine ? `line\u00a0${firstLine}` : `lines\u00a0${firstLine}–${lastLine}`;
+  return button("overload", select,
+    html("span", { class: "rank" }, String(rank)),
+    html("span", {}, html("b", {}, capitalised(overload.cause)), `, ${lines}`),
+    html("b", { class: "over" }, percent(value / allowed)),
+    html("span", { class: "reading" },
+      `${capitalised(overload.limit)} ${quantity(value, unit)}, allowed ${quantity(allowed, unit)}`),
+    html("span", { class: "advice" }, capitalised(overload.advice)));
+}
+
+/**
+ * @param {import("./report.js").Report} report
+ * @param {Run} run
+ * @param {Map<Overload, HTMLElement>} buttons Gains the buttons as they are made.
+ */
+function overloadList(report, run, buttons) {
+  const list = html("ol");
+  /** @param {number} count */
+  const extend = (count) => {
+    for (const overload of run.overloads.slice(list.children.length, count)) {
+      const element = overloadButton(overload, list.children.length + 1, () => {
+        report.select(placeOf(run, overload.point));
+        byId("place").scrollIntoView({ block: "nearest" });
+      });
+      buttons.set(overload, element);
+      list.append(html("li", {}, element));
+    }
+  };
+  extend(FIRST_SHOWN);
+  const more = button("link", () => {
+    extend(Infinity);
+    more.remove();
+  }, `Show ${run.overloads.length - FIRST_SHOWN} more`);
+  const unlisted = run.overloadCount - run.overloads.length;
+  return [list, run.overloads.length > FIRST_SHOWN && more,
+    unlisted > 0 && html("p", { class: "hint" }, `${unlisted} lighter ones are on the map but not in this list.`)];
+}
+
+/** @param {import("./report.js").Report} report */
+export function showOverloads(report) {
+  /** @type {Map<Overload, HTMLElement>} */
+  const buttons = new Map();
+  const frame = byId("overloads");
+  const none = report.finalRun.load > 0 ? "None: no place that was checked is over a limit." : "No cut was checked.";
+  fill(frame, ...[...report.runs].reverse().flatMap((run) => {
+    const when = run === report.finalRun ? "Left at the new feeds" : "In the original";
+    const heading = report.runs.length > 1 && html("h3", {}, `${when}: ${run.overloadCount || "none"}`);
+    return run.overloadCount > 0 ? [heading, ...overloadList(report, run, buttons)] : [heading || html("p", {}, none)];
+  }));
+  if (report.runs.length === 1 && report.finalRun.overloadCount > 0) {
+    byId("overloads-title").append(` (${report.finalRun.overloadCount})`);
+  }
+  report.watch(({ place }, changed) => {
+    if (!changed.place) return;
+    const selected = overloadAt(place);
+    for (const [overload, element] of buttons) element.setAttribute("aria-current", String(overload === selected));
+    const element = selected && buttons.get(selected);
+    if (!element) return;
+    // Only the list scrolls, never the page.
+    const least = element.offsetTop + element.offsetHeight - frame.clientHeight;
+    frame.scrollTop = Math.min(Math.max(frame.scrollTop, least), element.offsetTop);
+  });
+}

@@ -1,0 +1,91 @@
+// Puts together the page of `analyze` and `optimize`.
+import { TimeCharts } from "./charts.js";
+import { button, byId, fill, html, table } from "./dom.js";
+import { duration, meter, percent, quantity, units } from "./format.js";
+import { showMapControls } from "./map-controls.js";
+import { PathMap } from "./map.js";
+import { showFigures, showNotes } from "./notes.js";
+import { showOverloads } from "./overloads.js";
+import { showPlace } from "./place.js";
+import { Report } from "./report.js";
+import { makeScales } from "./scales.js";
+import { StockLayer } from "./stock-layer.js";
+import { heaviestPoint, placeOf } from "./track.js";
+
+const MM3_PER_CUBIC_INCH = 16387.064;
+
+/** @param {Report} report */
+function showKeyFigures({ data: { original, rewrite, job }, finalRun }) {
+  /** @type {(name: string, read: (run: Run) => string) => { name: string, value: string, was?: string }} */
+  const figure = (name, read) => ({ name, value: read(finalRun), was: rewrite ? read(original) : undefined });
+  const changes = rewrite && [rewrite.slowed && `${rewrite.slowed} slower`, rewrite.quickened && `${rewrite.quickened} faster`];
+  const { removed } = finalRun;
+  showFigures([
+    figure("Machine time", (run) => duration(run.time)),
+    figure("Highest share of limit", (run) => percent(run.load)),
+    figure("Peak power", (run) => quantity(run.power, "W")),
+    figure("Peak force", (run) => quantity(run.force, "N")),
+    changes ? { name: "Moves changed", value: changes.filter(Boolean).join(", ") }
+      : { name: "Removed", value: units.inch ? quantity(removed / MM3_PER_CUBIC_INCH, "in³") : quantity(removed / 1000, "cm³") },
+  ]);
+  byId("subject").append(...[job.material, job.machine].filter(Boolean).map((name) => ` · ${name}`));
+}
+
+/**
+ * @param {Report} report
+ * @param {(point: number) => boolean} passes Of the final run.
+ */
+function goToHeaviest(report, passes) {
+  const point = heaviestPoint(report.finalRun.track, passes);
+  if (point < 0) return;
+  report.select(placeOf(report.finalRun, point));
+  byId("place").scrollIntoView({ block: "nearest" });
+}
+
+/** @param {Report} report */
+function showOperations(report) {
+  const { operations, operationCount, track } = report.finalRun;
+  const rows = operations.map((row) => {
+    const old = report.data.rewrite &&
+      report.data.original.operations.find(({ tool, operation }) => tool === row.tool && operation === row.operation);
+    /** @type {(read: (peaks: Peaks) => string, now?: Child) => Child} */
+    const cell = (read, now = read(row)) =>
+      html("span", {}, old && read(old) !== read(row) ? html("span", { class: "was" }, `${read(old)} → `) : null, now);
+    const name = [report.toolName(row.tool), report.operationName(row.operation)].filter(Boolean).join(" · ");
+    const link = button("link", () =>
+      goToHeaviest(report, (point) => track.tool[point] === row.tool && track.operation[point] === row.operation), name);
+    return [
+      link,
+      cell(({ time }) => duration(time)),
+      cell(({ power }) => quantity(power, "W")),
+      cell(({ force }) => quantity(force, "N")),
+      cell(({ load }) => percent(load), meter(row.load, row.load > 0 ? ` ${row.limit}` : "")),
+    ];
+  });
+  fill(byId("operations"), table(["Tool and operation", "Time", "Peak power", "Peak force", "Share of limit"], rows),
+    operationCount > rows.length && html("p", { class: "hint" }, `And ${operationCount - rows.length} more.`));
+}
+
+/** @param {ProgramData} data */
+export function showProgramPage(data) {
+  const report = new Report(data);
+  const { line } = report.finalRun.track;
+  showKeyFigures(report);
+  showNotes(data.notes, (wanted) => {
+    // A warning may be about a line that does not move.
+    const next = line.reduce((best, number) => (number >= wanted ? Math.min(best, number) : best), Infinity);
+    goToHeaviest(report, (point) => line[point] === (next < Infinity ? next : line.at(-1)));
+  });
+  if (report.runs.some((run) => run.track.x.length === 0)) {
+    document.querySelector("main")?.replaceChildren(html("p", { class: "card" }, "No move of this program has a known place."));
+    return;
+  }
+  const scales = makeScales(report);
+  const stock = new StockLayer(data.wood);
+  showMapControls(report, scales, stock);
+  showOverloads(report);
+  showPlace(report);
+  showOperations(report);
+  new PathMap(report, scales, stock);
+  new TimeCharts(report);
+}

@@ -1,0 +1,179 @@
+// The data that the C++ of this folder writes into a page, and the state that the views share.
+// Units are mm, N, W, mm/min, seconds and degrees. null stands for "no limit" or "none".
+
+type Column = Float64Array;
+
+interface Notes {
+  assumptions: string[];
+  warnings: { line: number; message: string }[];
+  warningCount: number;
+}
+
+/** One value for each point, in running order. */
+type TrackColumn =
+  | "x" | "y" | "z" | "time" | "approach" | "feed" | "power" | "force" | "load" | "heading" | "line" | "tool"
+  | "operation" | "frame" | "rpm" | "reversed" | "limit" | "grain" | "fibre" | "engagedFrom" | "engagedSweep"
+  | "depth";
+type Track = Record<TrackColumn, Column>;
+
+interface LimitShare {
+  limit: string;
+  unit: string;
+  value: number;
+  allowed: number;
+}
+
+interface Overload extends LimitShare {
+  point: number;
+  firstLine: number;
+  lastLine: number;
+  cause: string;
+  advice: string;
+}
+
+interface Peaks {
+  time: number;
+  power: number;
+  force: number;
+  load: number;
+}
+
+interface Run extends Peaks {
+  removed: number;
+  thinned: boolean;
+  overloadCount: number;
+  overloads: Overload[];
+  operationCount: number;
+  operations: (Peaks & { tool: number; operation: number; limit: string })[];
+  track: Track;
+}
+
+interface Grid {
+  columns: number;
+  rows: number;
+}
+
+/** The wood at one height. `fibre` is negative where it is unknown. */
+interface Slice extends Grid {
+  z: number;
+  fibre: Column;
+  rise: Column;
+  density: Column;
+}
+
+interface Wood {
+  min: number[];
+  max: number[];
+  guessed: boolean;
+  usesGrain: boolean;
+  layers: number[];
+  outline: Grid & { tops: Column };
+  slices: Slice[];
+}
+
+interface Job {
+  material: string;
+  machine: string;
+  zPointsDown: boolean;
+  safetyFactor: number;
+  allowedPower: number | null;
+  allowedTorque: number | null;
+  allowedForce: number | null;
+  limitLabels: string[];
+  tools: { number: number; name: string; flutes: number; minChip: number }[];
+  operations: string[];
+}
+
+/** A new line is the first `shared` characters of its source, or all where that is -1, and its own text. */
+interface Listing {
+  oldLines: Column;
+  oldText: string;
+  newLines: Column;
+  newText: string;
+  sources: Column;
+  shared: Column;
+}
+
+interface ProgramData {
+  kind: "program";
+  inch: boolean;
+  notes: Notes;
+  job: Job;
+  wood: Wood;
+  original: Run;
+  rewrite: { run: Run; timesOfOriginal: Column; slowed: number; quickened: number } | null;
+  listing: Listing;
+}
+
+/** Seen from above, from +X toward +Y. `heading` is negative for a vertical move. */
+interface Engagement {
+  engagedFrom: number;
+  engagedSweep: number;
+  heading: number;
+  fibre: number | null;
+  reversed: boolean;
+  flutes: number;
+}
+
+interface CutData {
+  kind: "cut";
+  inch: boolean;
+  notes: Notes;
+  safetyFactor: number;
+  power: number;
+  force: number;
+  chip: number;
+  allowedPower: number | null;
+  allowedForce: number | null;
+  maxFeed: { value: number; bound: string } | null;
+  maxDepth: { value: number; bound: string } | null;
+  engagement: Engagement;
+  limits: LimitShare[];
+  /** The angle, and the force along X, Y and Z. */
+  trace: number[][];
+  sweep: { fibre: number; power: number; force: number }[];
+  laws: { model: string; selected: boolean; power: number; force: number; note: string }[];
+}
+
+/** `share` of the way to `point` from the point before it. */
+interface Place {
+  run: Run;
+  point: number;
+  share: number;
+}
+
+/** null lets every value through. */
+interface Filter {
+  tool: number | null;
+  operation: number | null;
+  frame: number | null;
+  top: number;
+  bottom: number;
+  rapids: boolean;
+}
+
+interface State {
+  /** Its run is the one on the map. */
+  place: Place;
+  colour: string;
+  filter: Filter;
+  tilted: boolean;
+}
+
+interface Scale {
+  name: string;
+  column: TrackColumn;
+  low: number;
+  high: number;
+  /** Red, green, blue and opacity, 256 times over, from `low` to `high`. */
+  colours: Uint8ClampedArray;
+  ticks: string[];
+  /** Where passes overlap, the one with the most of `rankSign` times this column shows. */
+  rankColumn: TrackColumn;
+  rankSign: number;
+}
+
+type Child = Node | string | null | false;
+
+/** The chart library, which embed.cmake puts before the page's own script. */
+declare const Dygraph: typeof import("dygraphs").default;
