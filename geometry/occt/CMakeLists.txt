@@ -1,0 +1,23 @@
+# OpenCASCADE takes longer to load than a small job takes to run, so it lives in a module that
+# plugin/blank loads when a solid needs it.
+if(NOT GRAINFORCE_OPENCASCADE)
+  return()
+endif()
+
+find_path(GRAINFORCE_OCCT_INCLUDE_DIR Standard_Version.hxx PATH_SUFFIXES opencascade REQUIRED)
+add_library(grainforce_opencascade INTERFACE)
+target_include_directories(grainforce_opencascade SYSTEM INTERFACE ${GRAINFORCE_OCCT_INCLUDE_DIR})
+# OpenCASCADE's own CMake package demands every one of its toolkits and their dependencies, the viewer's
+# too. The second name of a pair is the toolkit's since version 7.8.
+foreach(toolkit TKernel TKMath TKG3d TKBRep TKTopAlgo TKPrim TKBO TKMesh TKXSBase "TKSTEP;TKDESTEP" "TKIGES;TKDEIGES")
+  list(GET toolkit 0 name)
+  find_library(GRAINFORCE_OCCT_${name} NAMES ${toolkit} REQUIRED)
+  target_link_libraries(grainforce_opencascade INTERFACE ${GRAINFORCE_OCCT_${name}})
+endforeach()
+
+add_library(grainforce_occt MODULE tessellate.cpp)
+target_include_directories(grainforce_occt PRIVATE ../include)
+target_link_libraries(grainforce_occt PRIVATE grainforce_opencascade)
+set_target_properties(grainforce_occt PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+grainforce_compile_options(grainforce_occt)
+install(TARGETS grainforce_occt LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/grainforce)

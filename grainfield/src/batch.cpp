@@ -1,0 +1,40 @@
+#include "batch.hpp"
+
+namespace grainforce::grainfield {
+
+GRAINFIELD_WIDE_LOOP Box bounds_of(const Points& points) {
+  Box box;
+  int axis = 0;
+  for (const float* values : {points.x, points.y, points.z}) {
+    float low = std::numeric_limits<float>::max();
+    float high = -low;
+#pragma omp simd reduction(min : low) reduction(max : high)
+    for (std::size_t i = 0; i < points.count; ++i) {
+      low = values[i] < low ? values[i] : low;
+      high = values[i] > high ? values[i] : high;
+    }
+    box.min[axis] = low;
+    box.max[axis++] = high;
+  }
+  return box;
+}
+
+std::vector<double> merged_layers(const Field& base, std::vector<double> heights_mm) {
+  for (const double height_mm : base.layer_heights_mm()) heights_mm.push_back(height_mm);
+  std::sort(heights_mm.begin(), heights_mm.end());
+  heights_mm.erase(std::unique(heights_mm.begin(), heights_mm.end()), heights_mm.end());
+  return heights_mm;
+}
+
+double distance_to_line_mm(const Box& area, Vec3 point, Vec3 axis) {
+  const Vec3 half = (area.max - area.min) * 0.5;
+  const Vec3 offset = area.min + half - point;
+  const Vec3 across = offset - axis * dot(offset, axis);
+  const double distance_mm = norm(across);
+  if (distance_mm == 0) return 0;
+  // The box reaches toward the line by its extent along `across`.
+  const Vec3 toward{std::abs(across.x), std::abs(across.y), std::abs(across.z)};
+  return std::max(0.0, distance_mm - dot(half, toward) / distance_mm);
+}
+
+}  // namespace grainforce::grainfield
