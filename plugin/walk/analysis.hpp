@@ -39,6 +39,8 @@ struct Sample {
   float engaged_from_deg = 0;  ///< The engaged azimuths seen from above, from +X toward +Y...
   float engaged_to_deg = 0;    ///< ...equal where nothing is cut.
   float depth_mm = 0;          ///< From the lowest engaged point to the highest.
+  float top_mm = 0;            ///< The highest engaged point, above the tip.
+  float slot_share = 0;        ///< How much of the tool's front is engaged over that depth: 1 in a full slot.
   Limit limit = Limit::power;  ///< The one that `load` is a share of.
 };
 

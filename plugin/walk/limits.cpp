@@ -26,30 +26,41 @@ std::string_view limit_key(Limit limit) { return kNames.at(static_cast<std::size
 std::string_view limit_label(Limit limit) { return kNames.at(static_cast<std::size_t>(limit)).label; }
 std::string_view limit_unit(Limit limit) { return kNames.at(static_cast<std::size_t>(limit)).unit; }
 
+double allowed_load(Limit limit, const Limits& limits, const Tool& tool) {
+  if (limit == Limit::chip) return tool.max_chip_mm;
+  const std::array values{limits.power_w, limits.torque_nm,       limits.force_n,      limits.feed_force_n,
+                          limits.lift_n,  limits.tool_stress_mpa, limits.deflection_mm};
+  return values[static_cast<std::size_t>(limit)] / limits.safety_factor;
+}
+
 LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool) {
-  const double margin = 1 / limits.safety_factor;
-  const std::array<LimitShare, 8> shares{
-      {{Limit::power, loads.power_w, limits.power_w * margin},
-       {Limit::torque, loads.torque_nm, limits.torque_nm * margin},
-       {Limit::force, loads.peak_force_n, limits.force_n * margin},
-       {Limit::feed_force, loads.feed_force_n, limits.feed_force_n * margin},
-       {Limit::lift, loads.lift_n, limits.lift_n * margin},
-       {Limit::tool_stress, loads.stress_mpa, limits.tool_stress_mpa * margin},
-       {Limit::deflection, loads.deflection_mm, limits.deflection_mm * margin},
-       {Limit::chip, loads.max_chip_mm, tool.max_chip_mm}}};
-  return *std::max_element(shares.begin(), shares.end(),
-                           [](const LimitShare& a, const LimitShare& b) { return a.share() < b.share(); });
+  const std::array values{loads.power_w, loads.torque_nm,  loads.peak_force_n,  loads.feed_force_n,
+                          loads.lift_n,  loads.stress_mpa, loads.deflection_mm, loads.max_chip_mm};
+  LimitShare worst{Limit::power, loads.power_w, allowed_load(Limit::power, limits, tool)};
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    const auto limit = static_cast<Limit>(i);
+    const LimitShare other{limit, values[i], allowed_load(limit, limits, tool)};
+    if (other.share() > worst.share()) worst = other;
+  }
+  return worst;
 }
 
 double feed_floor_mm_min(const Tool& tool, double rpm) { return tool.min_chip_mm * rpm * tool.cutter.flutes; }
 
 double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
                            double rpm, double low_mm_min, double high_mm_min) {
+  const double share = worst_share(evaluator.loads_at(high_mm_min, rpm), limits, tool).share();
+  return highest_feed_mm_min(evaluator, limits, tool, rpm, low_mm_min, high_mm_min, share);
+}
+
+double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
+                           double rpm, double low_mm_min, double high_mm_min, double share_at_high) {
   const auto excess_at = [&](double feed_mm_min) {
     return worst_share(evaluator.loads_at(feed_mm_min, rpm), limits, tool).share() - 1;
   };
-  double high_excess = excess_at(high_mm_min);
+  double high_excess = share_at_high - 1;
   if (high_excess <= 0) return high_mm_min;
+  if (low_mm_min >= high_mm_min) return 0;
   double low_excess = excess_at(low_mm_min);
   if (low_excess > 0) return 0;
   // Regula falsi (Illinois). Loads are nearly linear in the feed, so one or two steps are usual. Aiming

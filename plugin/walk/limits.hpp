@@ -23,6 +23,9 @@ struct LimitShare {
   double share() const { return allowed > 0 ? value / allowed : 0; }
 };
 
+/// The largest nominal load that passes; infinite where there is no limit.
+double allowed_load(Limit limit, const Limits& limits, const Tool& tool);
+
 /// The load that is nearest to its limit, or farthest beyond it.
 LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool);
 
@@ -33,5 +36,9 @@ double feed_floor_mm_min(const Tool& tool, double rpm);
 /// solved through the law; 0 where even the lowest does not.
 double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
                            double rpm, double low_mm_min, double high_mm_min);
+
+/// The same, for a caller who already knows the worst share at `high_mm_min`.
+double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
+                           double rpm, double low_mm_min, double high_mm_min, double share_at_high);
 
 }  // namespace grainforce

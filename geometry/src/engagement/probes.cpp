@@ -179,9 +179,9 @@ class Descent {
     const Curve& arc = *place_.path;
     const double start_mm = tree_.travel_mm[place_.move];
     if (is_exact(arc)) {
-      // Until the tool has gone half a turn, only its back can be in its own wake.
+      // Early on an arc wider than the tool, only the tool's back is in its own wake.
       const double swept_rad = arc.sweep_rad * place_.t;
-      if (std::abs(swept_rad) < 0.5 * kPi) return;
+      if (std::abs(swept_rad) < 0.5 * kPi && arc.radius_mm() >= tool.radius_mm()) return;
       const double kept = std::min(1.0, (2 * kPi - 1e-3) / std::abs(swept_rad));
       cut(LevelArcSweep<Nose>(tool, arc.part(place_.t * (1 - kept), place_.t), place_.tip, 0, true));
     } else if (travel_mm_ - start_mm > kOwnWakeMm) {

@@ -1,0 +1,195 @@
+#include "walk/advice.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "base/parallel.hpp"
+#include "base/quantity.hpp"
+#include "walk/feed_range.hpp"
+
+namespace grainforce {
+namespace {
+
+/// Looks at the worst place of overloads, to say why the load is high and what would lower it.
+class Adviser {
+ public:
+  Adviser(const Simulation& simulation, const Analysis& analysis, double usual_density_kg_m3)
+      : job_(simulation.job()),
+        moves_(simulation.program().moves),
+        analysis_(analysis),
+        usual_density_kg_m3_(usual_density_kg_m3),
+        gauge_(simulation) {}
+
+  void explain(Overload& overload) {
+    const Sample& sample = analysis_.samples[overload.worst_sample];
+    gauge_.select(overload.worst_move);
+    // A move's first sample shows the wood just inside it, or what the move before left.
+    gauge_.find_engagement(std::max<double>(sample.t, std::min(0.5, 0.02 / gauge_.path().length_mm())));
+    overload.cause = cause_of(overload, sample);
+    overload.advice = overload.fixable ? slower_feed(overload) : other_remedy(overload.cause);
+    if (is_exempt(job_.feed, gauge_.move()))
+      overload.advice += " You exempted this move, so it keeps its feed.";
+  }
+
+ private:
+  Cause cause_of(const Overload& overload, const Sample& sample) {
+    const Vec3 direction = gauge_.engagement().direction;
+    if (direction.z < -0.95) return Cause::plunge;
+    const forcemodel::Loads loads = gauge_.evaluate().loads_at(gauge_.move().feed_mm_min, gauge_.rpm());
+    if (loads.density_kg_m3 > 1.25 * usual_density_kg_m3_) return Cause::dense_wood;
+    if (is_corner(overload, sample)) return Cause::corner;
+    if (direction.z < -0.02) return Cause::ramp;
+    if (is_full_slot(sample)) return Cause::full_slot;
+    return grain_tips_it(loads) ? Cause::across_grain : Cause::heavy_cut;
+  }
+
+  /// The path turns sharply near the place, and the cut was clearly lighter on the way there.
+  bool is_corner(const Overload& overload, const Sample& worst) const {
+    const double diameter_mm = gauge_.tool().cutter.profile.diameter_mm();
+    const Vec3 heading = gauge_.engagement().direction;
+    bool turns = false;
+    bool was_lighter = false;
+    for (const int step : {-1, 1}) {
+      const double reach_mm = step < 0 ? 2 * diameter_mm : diameter_mm;
+      double gone_mm = -gauge_.path().length_mm() * (step < 0 ? 1 - worst.t : worst.t);
+      for (std::size_t i = overload.worst_move; i < moves_.size() && !moves_[i].rapid && gone_mm < reach_mm;
+           i += step) {
+        const Curve& path = moves_[i].path;
+        const double length_mm = path.length_mm();
+        for (const Sample& sample : analysis_.samples_of(i)) {
+          const double away_mm = gone_mm + length_mm * (step < 0 ? 1 - sample.t : sample.t);
+          if (away_mm < 0 || away_mm > reach_mm) continue;
+          const Vec3 other = path.direction_at(sample.t);
+          if (norm_xy(other) < 0.5) continue;
+          turns = turns || other.x * heading.x + other.y * heading.y <
+                               std::cos(radians(35)) * norm_xy(other) * norm_xy(heading);
+          was_lighter = was_lighter || (step < 0 && sample.power_w > 0 &&
+                                        sample.power_w < 0.7 * worst.power_w && !is_full_slot(sample));
+        }
+        gone_mm += length_mm;
+      }
+    }
+    return turns && was_lighter;
+  }
+
+  /// The same cut would hold the limits with the fibre along the feed, which it is not.
+  bool grain_tips_it(const forcemodel::Loads& loads) {
+    const geometry::Engagement& engagement = gauge_.engagement();
+    const Vec3 fibre{std::cos(radians(loads.fibre_deg)), std::sin(radians(loads.fibre_deg)), 0};
+    if (!job_.law->uses_grain() || std::abs(dot(fibre, engagement.direction)) > std::cos(radians(30)))
+      return false;
+    const auto along_feed = grainfield::uniform_field(engagement.direction, loads.density_kg_m3);
+    forcemodel::LoadEvaluator evaluator(gauge_.tool().cutter, *job_.law, *along_feed);
+    evaluator.place(engagement, gauge_.move().spindle != gcode::Spindle::counterclockwise);
+    return holds(evaluator, gauge_.move().feed_mm_min, gauge_.rpm());
+  }
+
+  bool holds(forcemodel::LoadEvaluator& evaluator, double feed_mm_min, double rpm) const {
+    return worst_share(evaluator.loads_at(feed_mm_min, rpm), job_.limits, gauge_.tool()).share() <= 1;
+  }
+
+  std::string slower_feed(const Overload& overload) const {
+    double allowed_mm_min = kInfinity;
+    for (std::size_t move = overload.first_move; move <= overload.last_move; ++move) {
+      for (const Sample& sample : analysis_.samples_of(move)) {
+        if (sample.load > 1) allowed_mm_min = std::min<double>(allowed_mm_min, sample.allowed_feed_mm_min);
+      }
+    }
+    const double step = feed_step_mm_min(gauge_.move());
+    return fmt::format("Slow to {}.",
+                       format_feed(step * std::floor(allowed_mm_min / step + 1e-4), job_.report_inch));
+  }
+
+  std::string other_remedy(Cause cause) {
+    const double floor_mm_min = feed_range(job_, gauge_.tool(), gauge_.move()).lowest_mm_min;
+    const std::string rpm = other_rpm();
+    std::string remedy;
+    if (cause == Cause::plunge) {
+      remedy = "ramp in, or use a smaller bit";
+    } else if (const double depth_mm = deepest_mm(floor_mm_min); depth_mm > 0) {
+      remedy = fmt::format("cut at most {} deep here", format_length(depth_mm, job_.report_inch));
+    } else {
+      remedy = "take a narrower cut or a gentler ramp";
+    }
+    return fmt::format("Too heavy even at {}, and slower would burn the wood: {}{}.",
+                       format_feed(floor_mm_min, job_.report_inch), remedy, rpm);
+  }
+
+  /// The nearest speed in the machine's range at which the floor holds the limits. At the same chip, a slower
+  /// spindle needs less power.
+  std::string other_rpm() {
+    forcemodel::LoadEvaluator& evaluator = gauge_.evaluate();
+    const double lowest_rpm = std::max(job_.machine.rpm_min, gauge_.rpm() / 3);
+    const double step_rpm = 500 * std::ceil(gauge_.rpm() / 12000);
+    for (int steps = static_cast<int>(std::ceil(gauge_.rpm() / step_rpm)) - 1;
+         steps > 0 && steps * step_rpm >= lowest_rpm; --steps) {
+      const double rpm = steps * step_rpm;
+      const double feed_mm_min = std::min(gauge_.move().feed_mm_min, feed_floor_mm_min(gauge_.tool(), rpm));
+      if (rpm <= job_.machine.rpm_max && holds(evaluator, feed_mm_min, rpm)) {
+        return fmt::format(", or run {:.0f} rpm at {}", rpm, format_feed(feed_mm_min, job_.report_inch));
+      }
+    }
+    return "";
+  }
+
+  /// The deepest pass, rounded down, that holds the limits at this feed: the same cut with its top taken
+  /// off. 0 where none does.
+  double deepest_mm(double feed_mm_min) {
+    const std::vector<geometry::EngagedArc> arcs = gauge_.engagement().arcs;
+    double bottom_mm = kInfinity;
+    double too_deep_mm = 0;
+    for (const geometry::EngagedArc& arc : arcs) {
+      bottom_mm = std::min<double>(bottom_mm, arc.bottom_mm());
+      too_deep_mm = std::max<double>(too_deep_mm, arc.top_mm());
+    }
+    if (arcs.empty()) return 0;
+    double top_mm = bottom_mm;
+    for (int i = 0; i < 8; ++i) {
+      const auto trial_mm = static_cast<float>(0.5 * (top_mm + too_deep_mm));
+      gauge_.engagement().arcs.clear();
+      for (geometry::EngagedArc arc : arcs) {
+        if (arc.bottom_mm() >= trial_mm) continue;
+        if (const float excess_mm = arc.top_mm() - trial_mm; excess_mm > 0) {
+          arc.height_mm -= 0.5F * excess_mm;
+          arc.radius_mm -= 0.5F * excess_mm * arc.cos_kappa / arc.sin_kappa;
+          arc.width_mm -= excess_mm / arc.sin_kappa;
+        }
+        gauge_.engagement().arcs.push_back(arc);
+      }
+      (holds(gauge_.evaluate(), feed_mm_min, gauge_.rpm()) ? top_mm : too_deep_mm) = trial_mm;
+    }
+    const double depth_mm = 0.99 * (top_mm - bottom_mm);
+    const double step_mm = (job_.report_inch ? 0.254 : 0.1) * (depth_mm < 1 ? 0.1 : 1);
+    return step_mm * std::floor(depth_mm / step_mm);
+  }
+
+  const Job& job_;
+  const std::vector<gcode::Move>& moves_;
+  const Analysis& analysis_;
+  const double usual_density_kg_m3_;
+  Gauge gauge_;
+};
+
+}  // namespace
+
+std::string_view cause_label(Cause cause) {
+  constexpr std::array<std::string_view, 7> kLabels{
+      "full slot", "corner", "plunge", "ramp", "across the grain", "knot or dense wood", "heavy cut"};
+  return kLabels.at(static_cast<std::size_t>(cause));
+}
+
+bool is_full_slot(const Sample& sample) { return sample.slot_share > 0.9F; }
+
+void explain_overloads(const Simulation& simulation, double usual_density_kg_m3, int threads,
+                       Analysis& analysis) {
+  constexpr std::size_t kPerTask = 128;
+  std::vector<Overload>& overloads = analysis.overloads;
+  parallel_for((overloads.size() + kPerTask - 1) / kPerTask, threads, [&](std::size_t task) {
+    Adviser adviser(simulation, analysis, usual_density_kg_m3);
+    for (std::size_t i = task * kPerTask; i < std::min(overloads.size(), (task + 1) * kPerTask); ++i)
+      adviser.explain(overloads[i]);
+  });
+}
+
+}  // namespace grainforce

@@ -1,0 +1,84 @@
+#include "walk/machine_time.hpp"
+
+#include "walk/feed_range.hpp"
+
+namespace grainforce {
+namespace {
+
+/// GRBL's default: a corner is taken as fast as a circle that passes this near to it.
+constexpr double kJunctionDeviationMm = 0.01;
+
+/// Speeds are squared, as the distance to change speed is linear in them.
+struct Block {
+  float length_mm = 0;
+  float acceleration_mm_s2 = 1;
+  float cruise2 = 0;
+  float entry2 = 0;
+
+  float gain2() const { return 2 * acceleration_mm_s2 * length_mm; }
+};
+
+double corner_speed2(Vec3 before, Vec3 after, double acceleration_mm_s2) {
+  const double sine_of_half = std::sqrt(std::max(0.0, 0.5 * (1 + dot(before, after))));
+  return acceleration_mm_s2 * kJunctionDeviationMm * sine_of_half / std::max(1 - sine_of_half, 1e-12);
+}
+
+double time_s(const Block& block, double exit2) {
+  if (block.length_mm == 0) return 0;
+  const double top2 = std::min<double>(block.cruise2, 0.5 * (block.gain2() + block.entry2 + exit2));
+  const double top = std::sqrt(top2);
+  const double changing_mm = (2 * top2 - block.entry2 - exit2) / (2 * block.acceleration_mm_s2);
+  return (2 * top - std::sqrt(block.entry2) - std::sqrt(exit2)) / block.acceleration_mm_s2 +
+         (block.length_mm - changing_mm) / top;
+}
+
+std::vector<Block> blocks_of(std::span<const gcode::Move> moves, const Machine& machine,
+                             double feed_override) {
+  std::vector<Block> blocks(moves.size());
+  Vec3 heading;
+  double last_cruise2 = 0;
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    const gcode::Move& move = moves[i];
+    Block& block = blocks[i];
+    if (move.stops_before) last_cruise2 = 0;
+    block.length_mm = move.path.length_mm();
+    block.entry2 = last_cruise2;
+    if (block.length_mm == 0) continue;
+    const double axis_limit = axis_limited_feed_mm_min(machine, move.path);
+    const double asked = move.rapid ? (std::isinf(axis_limit) ? kAssumedRapidMmMin : axis_limit)
+                                    : move.feed_mm_min * feed_override;
+    const double speed_mm_s = std::min(asked, axis_limit) / 60;
+    const double acceleration = std::min(path_acceleration_mm_s2(machine, move.path), 1e9);
+    double cruise2 = speed_mm_s * speed_mm_s;
+    if (move.path.is_arc())
+      cruise2 = std::min(cruise2, acceleration * std::max(move.path.radius_mm(), kJunctionDeviationMm));
+    const Vec3 start_heading = move.path.direction_at(0);
+    block.acceleration_mm_s2 = acceleration;
+    block.cruise2 = cruise2;
+    block.entry2 = std::min({last_cruise2, cruise2, corner_speed2(heading, start_heading, acceleration)});
+    heading = move.path.is_arc() ? move.path.direction_at(1) : start_heading;
+    last_cruise2 = cruise2;
+  }
+  return blocks;
+}
+
+}  // namespace
+
+// Two sweeps that only lower a speed: backward, so that the machine can brake in time, then forward.
+std::vector<float> move_times_s(std::span<const gcode::Move> moves, const Machine& machine,
+                                double feed_override) {
+  std::vector<Block> blocks = blocks_of(moves, machine, feed_override);
+  float exit2 = 0;
+  for (auto block = blocks.rbegin(); block != blocks.rend(); ++block) {
+    exit2 = block->entry2 = std::min(block->entry2, exit2 + block->gain2());
+  }
+  blocks.emplace_back();
+  std::vector<float> times(moves.size());
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    blocks[i + 1].entry2 = std::min(blocks[i + 1].entry2, blocks[i].entry2 + blocks[i].gain2());
+    times[i] = moves[i].dwell_s + time_s(blocks[i], blocks[i + 1].entry2);
+  }
+  return times;
+}
+
+}  // namespace grainforce

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "walk/analysis.hpp"
+#include "walk/simulation.hpp"
+
+namespace grainforce {
+
+/// Merges the samples that are over a limit into stretches, worst first. Cause and advice are left open.
+std::vector<Overload> find_overloads(const Simulation& simulation, const Analysis& analysis);
+
+}  // namespace grainforce

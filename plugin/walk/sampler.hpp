@@ -1,0 +1,78 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "walk/analysis.hpp"
+#include "walk/feed_range.hpp"
+#include "walk/simulation.hpp"
+
+namespace grainforce {
+
+/// The conditions in forcemodel::ValidRange, and then any of them.
+enum RangeCheck : std::uint8_t {
+  kChipRange,
+  kSpeedRange,
+  kDensityRange,
+  kHelixRange,
+  kRakeRange,
+  kAnyRange,
+  kRangeChecks
+};
+
+/// What some consecutive moves add to an analysis.
+struct Tally {
+  struct Crash {
+    std::uint32_t move;
+    double removed_mm3;
+  };
+
+  std::vector<Sample> samples;
+  double removed_mm3 = 0;        ///< By feed moves.
+  double removed_kg_mm3_m3 = 0;  ///< The same, times the density.
+  double energy_j = 0;
+  std::array<double, kRangeChecks> outside_range_mm3{};
+  std::vector<Crash> crashes;  ///< Rapids that remove wood.
+};
+
+/// Samples consecutive moves, closely where the cut changes, and holds the loads against the limits.
+class Sampler {
+ public:
+  explicit Sampler(const Simulation& simulation);
+
+  /// The result's `first_sample` counts within the tally.
+  MoveResult walk(std::size_t move, Tally& tally);
+
+ private:
+  struct Reading {
+    double t = 0;
+    Sample sample;
+    forcemodel::Loads loads;
+    float edge_mm_rad = 0;  ///< The engaged length of edge times its angle.
+  };
+
+  Reading read_engagement(double t);
+  Reading read_at(double t);
+  Reading read_start(std::size_t move, double spacing_mm);
+  void refine_between(const Reading& before, const Reading& after, double finest_t);
+  void refine_peaks(double finest_t);
+  void add_sums(Tally& tally) const;
+  MoveResult keep_samples(Tally& tally) const;
+
+  const Simulation& simulation_;
+  const Box stock_bounds_;
+  const forcemodel::ValidRange valid_range_;
+  Gauge gauge_;
+  FeedRange feeds_;
+  double length_mm_ = 0;
+  std::vector<double> stations_;
+  std::vector<Reading> coarse_;
+  std::vector<Reading> readings_;
+  float largest_section_mm2_ = 0;
+  float largest_edge_mm_rad_ = 0;
+  std::size_t ended_move_ = SIZE_MAX;  ///< The move at whose end these two were found.
+  geometry::Engagement end_engagement_;
+  Reading end_reading_;
+};
+
+}  // namespace grainforce

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "forcemodel/loads.hpp"
+#include "geometry/swept_volume.hpp"
+#include "job/job.hpp"
+
+namespace grainforce {
+
+/// Whether the loads of a move can be found, and if not, why.
+enum class Standing : std::uint8_t { simulated, in_air, unknown_start, compensated, no_rpm };
+
+/// A program laid on its stock, after the programs that ran before it. Immutable once made.
+class Simulation {
+ public:
+  Simulation(const gcode::Program& program, const Job& job, int threads);
+
+  const gcode::Program& program() const { return program_; }
+  const Job& job() const { return job_; }
+  Standing standing(std::size_t move) const { return standings_[move]; }
+
+ private:
+  friend class Gauge;
+
+  /// Removes what the move sweeps, where that is known, and returns its number in its frame's volume.
+  std::uint32_t sweep(const gcode::Move& move, const Tools& tools, std::uint16_t frame);
+  Standing standing_of(const gcode::Move& move) const;
+
+  const gcode::Program& program_;
+  const Job& job_;
+  const Box stock_bounds_;
+  std::map<std::uint16_t, std::unique_ptr<geometry::SweptVolume>> volumes_;
+  std::vector<std::uint32_t> numbers_;
+  std::vector<Standing> standings_;
+};
+
+/// Examines places along the simulated moves. Each thread needs its own.
+class Gauge {
+ public:
+  explicit Gauge(const Simulation& simulation) : simulation_(simulation) {}
+
+  /// Turns to a move whose standing is `simulated`. The engagement found last is kept.
+  void select(std::size_t move);
+  const gcode::Move& move() const { return *move_; }
+  const Curve& path() const { return path_; }  ///< In the stock's coordinates.
+  const Tool& tool() const { return *tool_; }
+  double rpm() const { return running_rpm(simulation_.job(), *move_); }
+
+  void find_engagement(double t);
+  geometry::Engagement& engagement() { return engagement_; }
+  const geometry::Engagement& engagement() const { return engagement_; }
+  /// Makes the evaluator ready for the engagement as it now stands.
+  forcemodel::LoadEvaluator& evaluate();
+
+ private:
+  const Simulation& simulation_;
+  const gcode::Move* move_ = nullptr;
+  const Tool* tool_ = nullptr;
+  std::uint32_t number_ = 0;
+  Curve path_;
+  geometry::Engagement engagement_;
+  std::unique_ptr<geometry::EngagementFinder> finder_;
+  std::unique_ptr<forcemodel::LoadEvaluator> evaluator_;
+};
+
+}  // namespace grainforce

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "walk/analysis.hpp"
+#include "walk/sampler.hpp"
+
+namespace grainforce {
+
+/// What the walk found that is no overload, but that the user must know.
+std::vector<Warning> walk_warnings(const Simulation& simulation, const Analysis& analysis,
+                                   const Tally& total);
+
+}  // namespace grainforce
