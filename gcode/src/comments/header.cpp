@@ -1,0 +1,133 @@
+#include "gcode/header.hpp"
+
+#include <algorithm>
+
+#include "comments/cam.hpp"
+#include "comments/header_tools.hpp"
+#include "comments/sizes.hpp"
+#include "limits.hpp"
+
+namespace grainforce::gcode {
+namespace {
+
+bool is_stock_size(double size_mm) { return size_mm > 0 && size_mm < kMaxCoordinateMm; }
+
+class StockReader {
+ public:
+  explicit StockReader(const Program& program)
+      : program_(program), mm_per_unit_(program.moves.front().inch ? kMmPerInch : 1) {}
+
+  HeaderStock read() {
+    const SourceMap& source = *program_.source;
+    bool sizes_follow = false;
+    for (const Comment& comment : source.comments) {
+      if (comment.next_move > kMovesInHeader) break;
+      line_ = comment.line;
+      const std::string_view text = source.text_of(comment);
+      if (sizes_follow) read_vectric_sizes(text);
+      sizes_follow = after_start(text, "Material Size").has_value();
+      read_box(text);
+      read_labelled_sizes(text);
+      read_zero(text);
+    }
+    return stock_;
+  }
+
+ private:
+  static constexpr std::uint32_t kMovesInHeader = 4;
+
+  void set_size(std::optional<double>& field, const std::optional<Size>& size) {
+    if (!size || stock_.box || !is_stock_size(size->mm(mm_per_unit_))) return;
+    field = size->mm(mm_per_unit_);
+    if (stock_.line == 0) stock_.line = line_;
+  }
+
+  void set_box(Vec3 min, Vec3 max) {
+    const Vec3 size = max - min;
+    if (stock_.box || !is_stock_size(size.x) || !is_stock_size(size.y) || !is_stock_size(size.z)) return;
+    if (!(norm(min) < kMaxCoordinateMm)) return;
+    stock_ = {Box{min, max}, size.x, size.y, size.z, std::nullopt, line_};
+    if (max.z == 0 || min.z == 0) stock_.z_zero = max.z == 0 ? ZeroHeight::top : ZeroHeight::bed;
+  }
+
+  /// The points in a list of exactly `count` of them.
+  std::vector<Vec3> points_after(std::string_view text, std::string_view label, std::size_t count) const {
+    const std::vector<Size> sizes = sizes_in(after_start(text, label).value_or(""), false);
+    std::vector<Vec3> points(sizes.size() == 3 * count ? count : 0);
+    for (std::size_t i = 0; i < 3 * points.size(); ++i) points[i / 3][i % 3] = sizes[i].mm(mm_per_unit_);
+    return points;
+  }
+
+  void read_box(std::string_view text) {
+    if (const auto min = points_after(text, "stockMin:", 1); !min.empty()) lowest_corner_ = min[0];
+    if (const auto max = points_after(text, "stockMax:", 1); !max.empty() && lowest_corner_)
+      set_box(*lowest_corner_, max[0]);
+    // CutViewer's form: the size, then the origin as seen from the lowest corner.
+    if (const auto block = points_after(text, "STOCK/BLOCK", 2); !block.empty())
+      set_box(Vec3{} - block[1], block[0] - block[1]);
+  }
+
+  /// Sizes with no unit may be in the drawing's unit rather than the program's, which shows in how far they
+  /// are from the toolpath's own extent. Then they are left out.
+  bool suits_toolpath(const Size& width) const {
+    if (width.unit != Size::Unit::none) return true;
+    Box extent;
+    for (const Move& move : program_.moves) {
+      if (move.end_known) extent.include(move.path.to);
+    }
+    const double ratio =
+        width.mm(mm_per_unit_) / std::max(extent.max.x - extent.min.x, extent.max.y - extent.min.y);
+    return ratio > 0.1 && ratio < 10;
+  }
+
+  void read_vectric_sizes(std::string_view text) {
+    const auto width = size_after(text, "X");
+    if (!width || has_tried_vectric_) return;
+    has_tried_vectric_ = true;
+    if (!suits_toolpath(*width)) return;
+    set_size(stock_.size_x_mm, width);
+    set_size(stock_.size_y_mm, size_after(text, "Y"));
+    set_size(stock_.thickness_mm, size_after(text, "Z"));
+  }
+
+  void read_labelled_sizes(std::string_view text) {
+    if (after_start(text, "Material Thickness")) set_size(stock_.thickness_mm, size_after(text, "Thickness"));
+    if (!after_start(text, "Material length")) return;
+    set_size(stock_.size_x_mm, size_after(text, "length"));
+    set_size(stock_.size_y_mm, size_after(text, "width"));
+  }
+
+  void read_zero(std::string_view text) {
+    auto place = after_mark(text, "Height baseline");
+    if (!place) place = after_start(text, "Z Origin");
+    if (!place || stock_.box) return;
+    const auto says = [&](std::string_view word) { return contains_ignoring_case(*place, word); };
+    const bool bed = says("table") || says("bed") || says("bottom");
+    if (!bed && !says("top") && !says("surface")) return;
+    stock_.z_zero = bed ? ZeroHeight::bed : ZeroHeight::top;
+    if (stock_.line == 0) stock_.line = line_;
+  }
+
+  const Program& program_;
+  double mm_per_unit_;
+  std::uint32_t line_ = 0;
+  std::optional<Vec3> lowest_corner_;
+  bool has_tried_vectric_ = false;
+  HeaderStock stock_;
+};
+
+}  // namespace
+
+const HeaderTool* Header::tool(int number) const {
+  const auto found =
+      std::find_if(tools.begin(), tools.end(), [number](const HeaderTool& t) { return t.number == number; });
+  return found == tools.end() ? nullptr : &*found;
+}
+
+Header read_header(const Program& program) {
+  if (!program.source || program.moves.empty()) return {};
+  return {std::string(name_of(identify_cam(*program.source))), read_header_tools(program),
+          StockReader(program).read()};
+}
+
+}  // namespace grainforce::gcode

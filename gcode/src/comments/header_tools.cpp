@@ -1,0 +1,243 @@
+#include "comments/header_tools.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "comments/cam.hpp"
+#include "comments/sizes.hpp"
+#include "comments/tool_name.hpp"
+
+namespace grainforce::gcode {
+namespace {
+
+/// Drops the zeros and the nonsense that stand for "not known".
+void drop_impossible(HeaderTool& tool) {
+  const auto keep_within = [](std::optional<double>& value, double highest) {
+    if (value && !(*value > 0 && *value < highest)) value.reset();
+  };
+  keep_within(tool.diameter_mm, 1000);
+  keep_within(tool.corner_radius_mm, 500);
+  keep_within(tool.tip_diameter_mm, 1000);
+  keep_within(tool.flute_length_mm, 1000);
+  keep_within(tool.included_angle_deg, 180);
+}
+
+void shape_by_corner(double corner_radius_mm, HeaderTool& tool) {
+  if (corner_radius_mm <= 0) {
+    tool.shape = HeaderShape::flat;
+  } else if (corner_radius_mm > 0.495 * tool.diameter_mm.value_or(0)) {
+    tool.shape = HeaderShape::ball;
+  } else {
+    tool.shape = HeaderShape::bull;
+    tool.corner_radius_mm = corner_radius_mm;
+  }
+}
+
+class ToolReader {
+ public:
+  explicit ToolReader(const Program& program)
+      : program_(program), source_(*program.source), cam_(identify_cam(source_)) {}
+
+  std::vector<HeaderTool> read() {
+    for (const Comment& comment : source_.comments) {
+      comment_ = &comment;
+      const std::string_view text = source_.text_of(comment);
+      if (text.starts_with(kSettingsCommentStart) || text.size() > 300) continue;
+      if (const auto row = as_tool_row(text)) read_table_row(*row);
+      if (comment.next_move < program_.moves.size()) read_next_tool(text);
+    }
+    finish_f_engrave();
+    std::vector<HeaderTool> tools;
+    for (auto& [number, tool] : tools_) {
+      drop_impossible(tool);
+      tools.push_back(std::move(tool));
+    }
+    return tools;
+  }
+
+ private:
+  /// Comments come before G20 or G21, so their unit is that of the next move.
+  double mm_per_unit() const {
+    return program_.moves[std::min<std::size_t>(comment_->next_move, program_.moves.size() - 1)].inch
+               ? kMmPerInch
+               : 1;
+  }
+
+  HeaderTool& tool(int number) {
+    HeaderTool& found = tools_[number];
+    found.number = number;
+    if (found.line == 0) found.line = comment_->line;
+    return found;
+  }
+
+  /// The tool of the first feed move after the comment.
+  HeaderTool& next_tool() {
+    if (comment_->next_move > next_cut_) next_cut_ = comment_->next_move;
+    while (next_cut_ + 1 < program_.moves.size() && program_.moves[next_cut_].rapid) ++next_cut_;
+    return tool(program_.moves[next_cut_].tool);
+  }
+
+  void read_table_row(const ToolRow& row) {
+    if (const auto diameter = size_after(row.rest, "D"); diameter && after_start(row.rest, "D")) {
+      read_fusion_row(row, diameter->mm(mm_per_unit()));
+    } else if (const auto size = size_after(row.rest, ":"); size && cam_ == Cam::cambam) {
+      tool(row.number).diameter_mm = size->mm(mm_per_unit());
+    } else if (row.rest.starts_with('=') || row.rest.starts_with(':')) {
+      describe_by_name(row.rest.substr(1), tool(row.number));
+    }
+  }
+
+  /// `T3 D=6 CR=3 TAPER=5deg - ZMIN=-2 - ball end mill`. The type is in the user's language, so the numbers
+  /// decide where they can.
+  void read_fusion_row(const ToolRow& row, double diameter_mm) {
+    HeaderTool& found = tool(row.number);
+    const std::size_t dash = row.rest.rfind(" - ");
+    const std::string_view type = dash == std::string_view::npos ? "" : row.rest.substr(dash + 3);
+    const std::optional<HeaderShape> named = shape_named_in(type);
+    const auto corner = size_after(row.rest, "CR");
+    const double corner_mm = corner ? corner->mm(mm_per_unit()) : 0;
+    const double taper_deg = size_after(row.rest, "TAPER").value_or(Size{}).value;
+    found.diameter_mm = diameter_mm;
+    if (named == HeaderShape::drill || taper_deg >= 90) {
+      found.shape = HeaderShape::drill;
+      found.included_angle_deg = taper_deg;
+    } else if (taper_deg > 0 && named != HeaderShape::flat) {  // a face mill's taper is only its bevel
+      found.shape = corner_mm > 0 ? HeaderShape::tapered_ball : HeaderShape::vee;
+      found.corner_radius_mm = corner_mm;
+      found.included_angle_deg = 2 * taper_deg;
+      // Fusion gives a tapered mill's diameter at its tip.
+      if (corner_mm > 0 || contains_ignoring_case(type, "taper")) {
+        if (corner_mm == 0) found.tip_diameter_mm = diameter_mm;
+        found.diameter_mm.reset();
+      }
+    } else if (corner && named != HeaderShape::vee && !names_a_form_cutter(type)) {
+      shape_by_corner(corner_mm, found);
+    }
+    if (type.find('=') == std::string_view::npos) describe_by_name(type, found);
+  }
+
+  /// CutViewer's `TOOL/MILL,diameter,corner radius,height,half angle`. A later one replaces a dummy.
+  void read_cutviewer_tool(std::string_view numbers, bool is_drill) {
+    const std::vector<Size> sizes = sizes_in(numbers, false);
+    if (sizes.size() != (is_drill ? 3 : 4)) return;
+    HeaderTool& found = next_tool();
+    found = {.number = found.number, .name = found.name, .line = comment_->line};
+    const double diameter_mm = sizes[0].mm(mm_per_unit());
+    found.diameter_mm = diameter_mm;
+    if (is_drill) {
+      found.shape = HeaderShape::drill;
+      found.included_angle_deg = sizes[1].value;
+    } else if (sizes[3].value > 0) {
+      found.shape = HeaderShape::vee;
+      found.included_angle_deg = 2 * sizes[3].value;
+      // Carbide Create writes the tip's diameter here, and a height that is not the tool's.
+      if (diameter_mm < 1) found.tip_diameter_mm = std::exchange(found.diameter_mm, std::nullopt);
+    } else {
+      shape_by_corner(sizes[1].mm(mm_per_unit()), found);
+    }
+  }
+
+  /// `Tool: D = 3.0 mm  type END flutes 2`
+  void read_fabex_tool(std::string_view text, const Size& diameter) {
+    HeaderTool& found = next_tool();
+    const std::string_view type = after_mark(text, "type").value_or("");
+    found.diameter_mm = diameter.mm(mm_per_unit());
+    found.shape = after_start(type, "END") ? HeaderShape::flat : shape_named_in(type);
+    if (after_start(type, "BALLCONE")) found.shape = HeaderShape::tapered_ball;
+    const double flutes = size_after(text, "flutes").value_or(Size{}).value;
+    if (flutes >= 1 && flutes <= 12) found.flutes = static_cast<int>(flutes);
+  }
+
+  /// What follows "Tool:", which may be MonkeyCAM's `T1, NAME, diameter 1.5"`.
+  void read_labelled_tool(std::string_view text) {
+    if (const auto diameter = size_after(text, "D ="); diameter && after_start(text, "D"))
+      return read_fabex_tool(text, *diameter);
+    const auto row = as_tool_row(text);
+    const auto diameter = size_after(text, "diameter");
+    if (!row || !diameter) return describe_by_name(text, next_tool());
+    tool(row->number).diameter_mm = diameter->mm(mm_per_unit());
+    const std::vector<std::string_view> parts = split(row->rest, ',');
+    if (parts.size() > 2) describe_by_name(parts[1], tool(row->number));
+  }
+
+  /// FreeCAD lists a tool as an operation with no moves, just before the tool change.
+  void read_freecad(std::string_view text) {
+    if (const auto name = after_start(text, "Begin operation:")) {
+      operation_ = after_start(*name, "TC:").value_or(*name);
+      operation_start_ = comment_->next_move;
+    } else if (after_start(text, "Finish operation:") && operation_start_ == comment_->next_move) {
+      const int before = operation_start_ > 0 ? program_.moves[operation_start_ - 1].tool : kNoTool;
+      const bool changes_tool = program_.moves[operation_start_].tool != before;
+      const bool is_fixture = after_start(operation_, "Fixture") || after_start(operation_, "G5");
+      if (changes_tool && !is_fixture && next_tool().name.empty()) describe_by_name(operation_, next_tool());
+    } else if (const auto diameter = size_after(text, "Compensated Tool Path. Diameter")) {
+      next_tool().diameter_mm = diameter->mm(1);  // in mm, whatever the program's unit
+    }
+  }
+
+  /// Estlcam lists its tools in their order of use, and names each later one again where it is changed.
+  void read_estlcam(std::string_view text) {
+    if (std::exchange(tool_list_follows_, false)) describe_by_name(text, next_tool());
+    tool_list_follows_ = text.ends_with(':') &&
+                         (contains_ignoring_case(text, "tools") || contains_ignoring_case(text, "Werkzeuge"));
+    for (const std::string_view label : {"Change tool:", "Werkzeugwechsel:"}) {
+      const auto name = after_start(text, label);
+      if (name && next_tool().name.empty()) describe_by_name(*name, next_tool());
+    }
+  }
+
+  void read_f_engrave(std::string_view setting) {
+    HeaderTool& found = next_tool();
+    if (const auto angle = size_after(setting, "v_bit_angle")) found.included_angle_deg = angle->value;
+    if (const auto diameter = size_after(setting, "v_bit_dia")) found.diameter_mm = diameter->value;
+    if (const auto units = after_start(setting, "units"))
+      f_engrave_mm_per_unit_ = *units == "in" ? kMmPerInch : 1;
+    if (const auto shape = after_start(setting, "bit_shape")) found.shape = shape_named_in(*shape);
+    if (!f_engrave_mm_per_unit_) f_engrave_mm_per_unit_ = mm_per_unit();
+    f_engrave_tool_ = found.number;
+  }
+
+  void finish_f_engrave() {
+    if (!f_engrave_mm_per_unit_) return;
+    HeaderTool& found = tools_[f_engrave_tool_];
+    if (found.diameter_mm) *found.diameter_mm *= *f_engrave_mm_per_unit_;
+    if (!found.shape && found.included_angle_deg) found.shape = HeaderShape::vee;
+    if (found.shape != HeaderShape::vee) found.included_angle_deg.reset();
+  }
+
+  /// The comments that describe the tool about to cut, without its number.
+  void read_next_tool(std::string_view text) {
+    if (cam_ == Cam::freecad) return read_freecad(text);
+    if (cam_ == Cam::estlcam) return read_estlcam(text);
+    if (const auto setting = after_start(text, "fengrave_set")) return read_f_engrave(*setting);
+    if (const auto numbers = after_start(text, "TOOL/MILL")) return read_cutviewer_tool(*numbers, false);
+    if (const auto numbers = after_start(text, "TOOL/DRILL")) return read_cutviewer_tool(*numbers, true);
+    for (const std::string_view label : {"Tool:", "Tool=", "Tool =", "* Tool:"}) {
+      if (const auto rest = after_start(text, label)) return read_labelled_tool(*rest);
+    }
+    for (const std::string_view label : {"Bit diameter", "Tool diameter"}) {
+      const auto diameter = after_start(text, label) ? size_after(text, label) : std::nullopt;
+      if (diameter) next_tool().diameter_mm = diameter->mm(mm_per_unit());
+    }
+  }
+
+  const Program& program_;
+  const SourceMap& source_;
+  Cam cam_;
+  const Comment* comment_ = nullptr;
+  std::size_t next_cut_ = 0;
+  std::map<int, HeaderTool> tools_;
+
+  std::string_view operation_;
+  std::uint32_t operation_start_ = 0;
+  bool tool_list_follows_ = false;
+  std::optional<double> f_engrave_mm_per_unit_;
+  int f_engrave_tool_ = kNoTool;
+};
+
+}  // namespace
+
+std::vector<HeaderTool> read_header_tools(const Program& program) { return ToolReader(program).read(); }
+
+}  // namespace grainforce::gcode

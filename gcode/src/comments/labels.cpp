@@ -1,0 +1,194 @@
+#include "comments/labels.hpp"
+
+#include <algorithm>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <utility>
+
+#include "comments/cam.hpp"
+
+namespace grainforce::gcode {
+namespace {
+
+/// FreeCAD's GRBL post writes "( M6 T1 )", since GRBL would refuse the code itself.
+std::optional<int> tool_changed_in(std::string_view text) {
+  if (const auto title = as_section_title(text)) return title->tool;
+  for (const std::string_view change : {"M6", "M06"}) {
+    if (const auto row = as_tool_row(after_start(text, change).value_or(""))) return row->number;
+    if (const auto row = as_tool_row(text); row && equals_ignoring_case(row->rest, change))
+      return row->number;
+  }
+  return std::nullopt;
+}
+
+/// The events that put a tool in the spindle. Where the program has M6, a T alone only readies the next tool.
+std::vector<ToolEvent> tool_changes(const SourceMap& source, const std::vector<ToolEvent>& events) {
+  const bool uses_m6 =
+      std::any_of(events.begin(), events.end(), [](const ToolEvent& e) { return e.is_change; });
+  std::vector<ToolEvent> changes;
+  for (const ToolEvent& event : events) {
+    const bool names_first_tool = changes.empty() && event.next_move == 0;
+    if (event.tool != kNoTool && (event.is_change || !uses_m6 || names_first_tool)) changes.push_back(event);
+  }
+  if (!changes.empty()) return changes;
+  for (const Comment& comment : source.comments) {
+    if (const auto tool = tool_changed_in(source.text_of(comment)))
+      changes.push_back({comment.next_move, *tool});
+  }
+  return changes;
+}
+
+struct OperationStart {
+  std::uint32_t next_move = 0;
+  std::string name;
+};
+
+/// Finds the comments that name operations. Of several before one move, the last counts.
+class OperationFinder {
+ public:
+  OperationFinder(const SourceMap& source, const std::vector<Move>& moves)
+      : source_(source), moves_(moves), cam_(identify_cam(source)) {}
+
+  std::vector<OperationStart> find() {
+    for (const Comment& comment : source_.comments) {
+      const std::string_view text = source_.text_of(comment);
+      if (!comment.alone || comment.next_move == moves_.size()) continue;
+      if (const auto name = labelled_name(text)) {
+        if (!std::exchange(has_labels_, true)) starts_.clear();
+        add(comment, *name);
+      } else if (comment.next_move == 0 && as_tool_row(text) && !has_labels_) {
+        starts_.clear();  // what stands above the table of tools is the program's title
+      } else if (!has_labels_ && is_bare_name(comment, text)) {
+        add(comment, std::string(text));
+      }
+    }
+    return std::move(starts_);
+  }
+
+ private:
+  void add(const Comment& comment, const std::string& name) {
+    if (!starts_.empty() && starts_.back().next_move == comment.next_move) starts_.pop_back();
+    starts_.push_back({comment.next_move, name});
+  }
+
+  std::optional<std::string> jscut_name(std::string_view text) {
+    if (const auto number = after_start(text, "Operation:")) jscut_number_ = *number;
+    if (const auto name = after_start(text, "Name:")) jscut_name_ = *name;
+    const auto type = after_start(text, "Type:");
+    if (!type) return std::nullopt;
+    return jscut_name_.empty() ? std::string(*type) + " " + std::string(jscut_number_)
+                               : std::string(jscut_name_);
+  }
+
+  static std::optional<std::string> carbide_name(std::string_view text) {
+    if (text.find(".-.") == std::string_view::npos || text.find(':') != std::string_view::npos)
+      return std::nullopt;
+    std::string name(text);
+    std::replace(name.begin(), name.end(), '.', ' ');
+    return name;
+  }
+
+  std::optional<std::string> labelled_name(std::string_view text) {
+    if (cam_ == Cam::jscut) return jscut_name(text);
+    if (const auto title = as_section_title(text)) return std::string(title->operation);
+    for (const std::string_view label :
+         {"Begin operation:", "Operation:", "Toolpath:-", "Toolpath:", "fengrave_set cut_type"}) {
+      if (const auto name = after_start(text, label)) return std::string(*name);
+    }
+    if (cam_ == Cam::estlcam && (after_start(text, "No.") || after_start(text, "Nr."))) {
+      return std::string(after_mark(text, ":").value_or(text));
+    }
+    if (const auto pass = after_start(text, "Pass:"); pass && cam_ == Cam::sketchucam)
+      return "Pass " + std::string(*pass);
+    return cam_ == Cam::carbide_create ? carbide_name(text) : std::nullopt;
+  }
+
+  static bool is_remark(std::string_view text) {
+    // The notice of Fusion's free licence takes four lines.
+    constexpr std::string_view kStarts[] = {"When using Fusion",
+                                            "rapid moves",
+                                            "moves, which",
+                                            "moves are available",
+                                            "MSG",
+                                            "DEBUG",
+                                            "PRINT",
+                                            "TOOL",
+                                            "STOCK",
+                                            "FROM/",
+                                            "CUTVIEWER",
+                                            "Select dummy",
+                                            "Move to",
+                                            "PREPOSITION",
+                                            "Made using",
+                                            "Generated",
+                                            "Created",
+                                            "MACHINE",
+                                            "VENDOR",
+                                            "MODEL ",
+                                            "DESCRIPTION",
+                                            "Material",
+                                            "M6",
+                                            "M06"};
+    return std::any_of(std::begin(kStarts), std::end(kStarts),
+                       [text](auto start) { return after_start(text, start); }) ||
+           text.find_first_of("=:") != std::string_view::npos || as_tool_row(text) ||
+           std::none_of(text.begin(), text.end(), [](char c) { return is_letter(c) || (c & 0x80) != 0; });
+  }
+
+  bool is_bare_name(const Comment& comment, std::string_view text) const {
+    constexpr std::size_t kLongestName = 80;
+    if (!comment.bracketed || text.size() > kLongestName || is_remark(text)) return false;
+    if (cam_ == Cam::fusion || cam_ == Cam::cambam || cam_ == Cam::makercam) return true;
+    if (cam_ != Cam::unknown && cam_ != Cam::carbide_create) return false;
+    // In a file of unknown origin: a few words, not its title, and not in the middle of a cut.
+    const bool is_title = &comment == &source_.comments.front() && comment.next_move == 0;
+    const bool between_cuts = comment.next_move == 0 || moves_[comment.next_move].rapid;
+    const bool in_header =
+        comment.next_move == 0 && (source_.steps.empty() || source_.steps.front().line > comment.line + 6);
+    return !is_title && !in_header && between_cuts && std::count(text.begin(), text.end(), ' ') < 4 &&
+           !contains_ignoring_case(text, "bit") && !contains_ignoring_case(text, "mill");
+  }
+
+  const SourceMap& source_;
+  const std::vector<Move>& moves_;
+  Cam cam_;
+  bool has_labels_ = false;
+  std::string_view jscut_number_;
+  std::string_view jscut_name_;
+  std::vector<OperationStart> starts_;
+};
+
+/// Calls `label(entry, moves)` with the moves from each entry up to the next.
+template <typename Entry, typename Label>
+void for_each_stretch(const std::vector<Entry>& entries, std::vector<Move>& moves, Label label) {
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const std::size_t end = i + 1 < entries.size() ? entries[i + 1].next_move : moves.size();
+    if (entries[i].next_move < end)
+      label(entries[i], std::span(moves).subspan(entries[i].next_move, end - entries[i].next_move));
+  }
+}
+
+}  // namespace
+
+void label_moves(const SourceMap& source, const std::vector<ToolEvent>& tool_events, Program& program) {
+  int tool_before = kNoTool;
+  for_each_stretch(tool_changes(source, tool_events), program.moves,
+                   [&](const ToolEvent& change, std::span<Move> moves) {
+                     moves.front().stops_before |= std::exchange(tool_before, change.tool) != change.tool;
+                     for (Move& move : moves) move.tool = change.tool;
+                   });
+
+  program.operations.assign(1, "");
+  std::unordered_map<std::string, std::uint32_t> numbers = {{"", 0}};
+  for_each_stretch(OperationFinder(source, program.moves).find(), program.moves,
+                   [&](const OperationStart& start, std::span<Move> moves) {
+                     if (std::all_of(moves.begin(), moves.end(), [](const Move& move) { return move.rapid; }))
+                       return;
+                     const auto [entry, is_new] = numbers.try_emplace(start.name, program.operations.size());
+                     if (is_new) program.operations.push_back(printable(start.name));
+                     for (Move& move : moves) move.operation = entry->second;
+                   });
+}
+
+}  // namespace grainforce::gcode

@@ -1,0 +1,101 @@
+#include "comments/tool_name.hpp"
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "base/text.hpp"
+#include "comments/sizes.hpp"
+#include "text/scanner.hpp"
+
+namespace grainforce::gcode {
+namespace {
+
+/// Lower case without blanks and dashes, so that "V-Bit", "v bit" and "Vbit" are one.
+std::string squeezed(std::string_view text) {
+  std::string letters = lower_case(text);
+  std::erase_if(letters, [](char c) { return c == ' ' || c == '-' || c == '_'; });
+  return letters;
+}
+
+bool mentions(const std::string& letters, std::initializer_list<std::string_view> parts) {
+  return std::any_of(parts.begin(), parts.end(),
+                     [&](auto part) { return letters.find(part) != std::string::npos; });
+}
+
+/// Whether one of `words` follows the size or leads up to it, with no other word between.
+bool is_beside(std::string_view name, const Size& size, std::initializer_list<std::string_view> words) {
+  const std::string after = squeezed(name.substr(size.end));
+  std::string before = squeezed(name.substr(0, size.begin));
+  while (!before.empty() && (before.back() == ':' || before.back() == '=')) before.pop_back();
+  return std::any_of(words.begin(), words.end(),
+                     [&](auto word) { return after.starts_with(word) || before.ends_with(word); });
+}
+
+void set_if_single(std::optional<double>& field, const std::vector<double>& values) {
+  // One size may be given twice, in both units.
+  const auto differs = [&](double value) { return std::abs(value - values.front()) > 0.01 * values.front(); };
+  if (!field && !values.empty() && std::none_of(values.begin(), values.end(), differs))
+    field = values.front();
+}
+
+}  // namespace
+
+bool names_a_form_cutter(std::string_view name) {
+  return mentions(squeezed(name), {"dovetail", "lollipop", "tslot", "slotmill", "thread", "keyhole",
+                                   "roundover", "radiusmill", "formmill"});
+}
+
+std::optional<HeaderShape> shape_named_in(std::string_view name) {
+  if (names_a_form_cutter(name)) return std::nullopt;
+  const std::string letters = squeezed(name);
+  const bool ball = mentions(letters, {"ball", "kugel"});
+  if (mentions(letters, {"taper", "konisch"}))
+    return ball ? std::optional(HeaderShape::tapered_ball) : std::nullopt;
+  if (ball) return HeaderShape::ball;
+  if (mentions(letters, {"bull", "torus", "torisch"})) return HeaderShape::bull;
+  if (mentions(letters,
+               {"vbit", "vcarv", "vgroov", "vee", "chamfer", "engrav", "countersink", "fasen", "gravier"})) {
+    return HeaderShape::vee;
+  }
+  if (mentions(letters, {"drill", "bohrer"})) return HeaderShape::drill;
+  if (mentions(letters, {"endmill", "flat", "facemill", "surfacing", "straight", "upcut", "downcut",
+                         "compression", "schaftfr"})) {
+    return HeaderShape::flat;
+  }
+  return std::nullopt;
+}
+
+void describe_by_name(std::string_view name, HeaderTool& tool) {
+  name = trim(name.substr(0, 200));
+  const std::string letters = squeezed(name);
+  tool.name = printable(name);
+  if (!tool.shape) tool.shape = shape_named_in(name);
+  tool.downcut |= mentions(letters, {"downcut", "downspiral", "downshear"});
+  tool.straight |= mentions(letters, {"straight"});
+
+  std::vector<double> diameters;
+  std::vector<double> tips;
+  std::vector<double> angles;
+  for (const Size& size : sizes_in(name, true)) {
+    const double value = std::abs(size.value);  // a dash before a size is punctuation
+    if (size.unit == Size::Unit::flutes) {
+      if (!tool.flutes && value >= 1 && value <= 12) tool.flutes = static_cast<int>(value);
+    } else if (size.unit == Size::Unit::degree) {
+      angles.push_back(value);
+    } else if (size.unit != Size::Unit::none &&
+               !is_beside(name, size, {"shank", "long", "length", "loc", "radius"})) {
+      (is_beside(name, size, {"tip"}) ? tips : diameters).push_back(std::abs(size.mm(1)));
+    }
+  }
+  // The one size in a tapered ball's name may be its shank or its tip.
+  if (tool.shape != HeaderShape::tapered_ball) set_if_single(tool.diameter_mm, diameters);
+  if (tool.shape != HeaderShape::vee) return;
+  set_if_single(tool.tip_diameter_mm, tips);
+  // Makers give an engraving cutter's angle now from the axis, now from side to side.
+  if (!mentions(letters, {"engrav", "gravier", "chamfer", "fasen"}) || mentions(letters, {"vbit"})) {
+    set_if_single(tool.included_angle_deg, angles);
+  }
+}
+
+}  // namespace grainforce::gcode

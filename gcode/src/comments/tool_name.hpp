@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "gcode/header.hpp"
+
+namespace grainforce::gcode {
+
+/// Whether the name is of a cutter whose shape is none of ours, such as a dovetail bit.
+bool names_a_form_cutter(std::string_view name);
+
+/// The shape that a tool's name or type spells out.
+std::optional<HeaderShape> shape_named_in(std::string_view name);
+
+/// Names the tool, and fills what it still lacks from that name, as far as the name leaves no doubt: a size
+/// counts only with its unit, and only where there is no second one that it could be confused with.
+void describe_by_name(std::string_view name, HeaderTool& tool);
+
+}  // namespace grainforce::gcode

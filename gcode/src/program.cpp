@@ -1,1 +1,0 @@
-#include "gcode/program.hpp"

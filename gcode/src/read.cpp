@@ -1,0 +1,99 @@
+#include "gcode/read.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "comments/labels.hpp"
+#include "refusal.hpp"
+#include "run/interpreter.hpp"
+#include "source_map.hpp"
+#include "text/foreign.hpp"
+
+namespace grainforce::gcode {
+namespace {
+
+/// One reading of the text. Where it fails or finds nothing to simulate, `next` may hold a better guess.
+Program interpret(SourceMap& source, const ReadOptions& options, Guesses guesses,
+                  std::optional<Guesses>& next) {
+  Interpreter interpreter(source, options, guesses);
+  try {
+    Program program = interpreter.run();
+    if (interpreter.needs_an_origin() && !guesses.start_at_origin) next = {guesses.absolute_centres, true};
+    label_moves(source, interpreter.tool_events(), program);
+    return program;
+  } catch (const InputError& error) {
+    if (interpreter.met_broken_arc_in_default_mode() && !guesses.absolute_centres)
+      next = {true, guesses.start_at_origin};
+    refuse(error.cause(), error.remedy(),
+           error.location().line != 0 ? error.location().line : interpreter.line());
+  }
+}
+
+Program interpret_with_guesses(SourceMap& source, const ReadOptions& options) {
+  std::optional<InputError> first_error;
+  for (std::optional<Guesses> next = Guesses{}; next;) {
+    const Guesses guesses = *next;
+    next.reset();
+    try {
+      Program program = interpret(source, options, guesses, next);
+      if (!next) return program;
+    } catch (const InputError& error) {
+      // A guess that gets no farther than the plain reading is no better than it.
+      if (!first_error || error.location().line > first_error->location().line) first_error = error;
+      if (!next) throw InputError(*first_error);
+    }
+  }
+  return {};
+}
+
+Program read_text(SourceMap& source, const ReadOptions& options) {
+  source.index_lines();
+  if (const std::size_t zero = source.text.find('\0'); zero < source.text.find_last_not_of('\0')) {
+    const auto after = std::upper_bound(source.line_starts.begin(), source.line_starts.end(), zero);
+    refuse("the file holds binary data", "Post the program again; this copy is damaged, or is not G-code.",
+           static_cast<std::uint32_t>(after - source.line_starts.begin()));
+  }
+  Program program = interpret_with_guesses(source, options);
+  if (program.moves.empty()) {
+    refuse(trim(source.text).empty() ? "the file is empty"
+                                     : "the file holds no moves, so it is not a G-code program",
+           "Post the toolpaths from the CAM again, and check that one is selected.", 1);
+  }
+  return program;
+}
+
+Program read_or_name_the_format(SourceMap& source, const ReadOptions& options) {
+  try {
+    return read_text(source, options);
+  } catch (const InputError&) {
+    refuse_if_foreign(source.text);
+    throw;
+  }
+}
+
+}  // namespace
+
+Program read_program(std::string bytes, std::string name, const ReadOptions& options) {
+  // Places in the text have 32 bits, and UTF-16 may grow by half when it is decoded.
+  const std::size_t max_bytes = std::min(options.max_file_bytes, std::size_t{2} << 30);
+  if (bytes.size() > max_bytes) {
+    throw InputError({name}, "the file is larger than " + std::to_string(max_bytes >> 20) + " MiB",
+                     "Post the job in several files.");
+  }
+  try {
+    refuse_if_binary_stl(bytes);
+    DecodedText decoded = decode_text(std::move(bytes), {});
+    const auto source = std::make_shared<SourceMap>();
+    source->text = std::move(decoded.text);
+    source->form = decoded.form;
+    Program program = read_or_name_the_format(*source, options);
+    program.name = name;
+    program.source = source;
+    return program;
+  } catch (const InputError& error) {
+    throw InputError({std::move(name), error.location().line}, error.cause(), error.remedy());
+  }
+}
+
+}  // namespace grainforce::gcode

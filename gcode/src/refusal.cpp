@@ -1,0 +1,18 @@
+#include "refusal.hpp"
+
+#include "base/diagnostic.hpp"
+
+namespace grainforce::gcode {
+
+void refuse(std::string_view cause, std::string_view remedy, std::uint32_t line) {
+  throw InputError({"", line}, std::string(cause), std::string(remedy));
+}
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t kShown = 32;
+  std::string quoted = "'";
+  for (const char c : text.substr(0, kShown)) quoted += c >= ' ' && c <= '~' ? c : '?';
+  return quoted + (text.size() > kShown ? "...'" : "'");
+}
+
+}  // namespace grainforce::gcode

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/text.hpp"
+#include "gcode/program.hpp"
+
+namespace grainforce::gcode {
+
+/// How the numbers of a line become millimetres in a frame.
+struct Notation {
+  Vec3 offset_mm;  ///< Added to an absolute coordinate.
+  bool inch = false;
+  bool incremental = false;
+  bool absolute_centres = false;
+  bool inverse_time = false;
+
+  double mm_per_unit() const { return inch ? kMmPerInch : 1; }
+  friend bool operator==(const Notation&, const Notation&) = default;
+};
+
+/// One run of a line that moves or that sets the feed.
+struct Step {
+  enum class Travel : std::uint8_t { none, rapid, feed };
+
+  double feed_word = 0;  ///< The F in force, as it was written; 0 where there is none.
+  std::uint32_t line = 0;
+  std::uint32_t first_move = 0;  ///< Its moves end where the next step's begin.
+  std::uint32_t notation = 0;    ///< Into SourceMap::notations.
+  Travel travel = Travel::none;
+  bool sets_feed : 1 = false;       ///< It has an F word, or switches between G93 and G94.
+  bool feed_in_inches : 1 = false;  ///< The unit in force when that F was read.
+  bool optional : 1 = false;        ///< The operator may skip it with the block-delete switch.
+  bool machine_move : 1 = false;    ///< G53: such a line is always copied as it is.
+};
+
+struct Comment {
+  std::uint32_t line = 0;
+  std::uint32_t begin = 0;
+  std::uint32_t length = 0;
+  std::uint32_t next_move = 0;  ///< The number of moves before its line first ran.
+  bool bracketed = false;
+  bool alone = false;  ///< Its line has no word but perhaps a number.
+};
+
+/// What the text shows of the controller that it was written for.
+struct Dialect {
+  bool marlin_codes = false;    ///< It has something that only Marlin reads.
+  bool implied_motion = false;  ///< Some move has no G word, which Marlin by default ignores.
+  bool feed_on_rapid = false;
+  bool program_end = false;  ///< M2 or M30, which mean other things to Marlin.
+  bool checksums = false;    ///< Lines are counted and checked, so none may be added.
+  bool bracket_comments = false;
+
+  /// Marlin runs G0 at the F in force.
+  bool rapids_may_obey_feed() const { return marlin_codes || feed_on_rapid || !implied_motion; }
+  bool looks_like_marlin() const {
+    return !implied_motion && (marlin_codes || !(bracket_comments || program_end));
+  }
+};
+
+struct SourceMap {
+  std::string text;
+  TextForm form;
+  std::vector<std::uint32_t> line_starts;  ///< With the text's size last.
+  std::vector<Step> steps;                 ///< In running order.
+  std::vector<Notation> notations;
+  std::vector<Comment> comments;  ///< In running order, each once.
+  Dialect dialect;
+
+  /// Fills `line_starts`. LF, CR LF and a lone CR each end a line.
+  void index_lines();
+
+  std::uint32_t line_count() const { return static_cast<std::uint32_t>(line_starts.size() - 1); }
+
+  /// A line, counted from 1, with its line end.
+  std::string_view whole_line(std::uint32_t number) const {
+    return {text.data() + line_starts[number - 1], line_starts[number] - line_starts[number - 1]};
+  }
+  std::string_view line(std::uint32_t number) const {
+    std::string_view content = whole_line(number);
+    while (!content.empty() && (content.back() == '\n' || content.back() == '\r')) content.remove_suffix(1);
+    return content;
+  }
+  std::string_view text_of(const Comment& comment) const {
+    return trim({text.data() + comment.begin, comment.length});
+  }
+};
+
+/// How the rewriter's own comment begins.
+inline constexpr std::string_view kSettingsCommentStart = "grainforce:";
+
+}  // namespace grainforce::gcode

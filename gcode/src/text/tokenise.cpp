@@ -1,0 +1,238 @@
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "refusal.hpp"
+#include "text/block.hpp"
+#include "text/expression.hpp"
+#include "text/scanner.hpp"
+
+namespace grainforce::gcode {
+namespace {
+
+/// The length of a comment's text, from after its '('. Brackets may nest where they balance; otherwise the
+/// first ')' ends it, or the line's end does, as in GRBL.
+std::size_t comment_length(std::string_view text) {
+  int depth = 1;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '(') ++depth;
+    if (text[i] == ')' && --depth == 0) return i;
+  }
+  return std::min(text.find(')'), text.size());
+}
+
+/// Whether the rest of a line belongs to the M code before it, as in Marlin's `M0 Change the bit` and
+/// `M203 X50`, where it would be wrong to read words.
+bool owns_rest_of_line(double code, std::string_view rest, bool leads_line) {
+  if (code == 117 || code == 118) return true;
+  rest = rest.substr(0, rest.find_first_of("(;"));
+  const auto holds_pair = [rest](auto matches) {
+    return std::adjacent_find(rest.begin(), rest.end(), matches) != rest.end();
+  };
+  if (rest.find_first_of("#[") != std::string_view::npos || Scanner(rest).peek() == 0) return false;
+  if (code == 0 || code == 1) {
+    return !is_letter(Scanner(rest).peek()) ||
+           holds_pair([](char a, char b) { return is_letter(a) && is_letter(b); });
+  }
+  const bool is_setting = code == 17 || code == 18 || (code >= 80 && (code < 97 || code > 99));
+  return is_setting && leads_line &&
+         !holds_pair([](char a, char b) { return (upper(a) == 'G' || upper(a) == 'M') && is_digit(b); });
+}
+
+[[noreturn]] void refuse_text(Scanner scanner) {
+  const char first = scanner.peek();
+  const std::string text = excerpt(scanner.rest());
+  if (first == ',' && scanner.rest().size() > 1 && is_digit(scanner.rest()[1])) {
+    refuse("a number has a decimal comma, at " + text,
+           "Controllers read only a decimal point. Set the CAM or the system's number format to write 1.5.");
+  }
+  if (first < 0 || first > '~') {
+    refuse("a character that is not ASCII stands outside a comment, at " + text,
+           "Type the line again; a word processor may have replaced a minus sign or a blank.");
+  }
+  for (const std::string_view keyword : {"IF", "WHILE", "GOTO"}) {
+    if (!scanner.take(keyword)) continue;
+    refuse("Fanuc's macro statements are not read: " + text,
+           "Post the program without macros, or write the loop with LinuxCNC's O-words.");
+  }
+  if (std::string_view("XYZIJKRFS").find(first) != std::string_view::npos) {
+    scanner.advance();
+    scanner.take('-');
+    if (!is_letter(scanner.next()) || scanner.take("NAN") || scanner.take("INF")) {
+      refuse(std::string(1, first) + " is not followed by a number, at " + text,
+             "Correct the word, or post again.");
+    }
+  }
+  refuse(text + " is not G-code", "Put remarks in (brackets) or after a semicolon, or correct the line.");
+}
+
+class Tokeniser {
+ public:
+  Tokeniser(std::string_view line, Parameters* parameters, Block& block)
+      : scanner_(line), parameters_(parameters), block_(block), traits_(block.traits) {}
+
+  void run() {
+    if (!read_line_start()) return;
+    for (char c = scanner_.peek(); c != 0; c = scanner_.peek()) {
+      if (c >= 'A' && c <= 'Z') {
+        if (c == 'O' && is_control_line()) return;
+        read_word(c);
+      } else if (c == '(' || c == ';') {
+        read_comment(c == '(');
+      } else if (c == '#') {
+        scanner_.advance();
+        read_assignment(scanner_, parameters_);
+        traits_.assigns = true;
+        traits_.words_end = offset();
+      } else if (c == '/' && nothing_but_number()) {
+        scanner_.advance();
+        traits_.optional = true;
+      } else if (c == '%' && Scanner(scanner_.rest().substr(1)).peek() == 0) {
+        return;
+      } else {
+        read_checksum();
+      }
+    }
+  }
+
+ private:
+  std::uint16_t offset() const { return static_cast<std::uint16_t>(scanner_.offset()); }
+
+  bool nothing_but_number() const {
+    return !block_.has_any(~letters("N")) && block_.g_codes.empty() && block_.m_codes.empty() &&
+           !traits_.assigns;
+  }
+
+  /// False where the line holds no words.
+  bool read_line_start() {
+    const char first = scanner_.peek();
+    if (first == '%') traits_.kind = Block::Kind::percent;
+    if (first == '$') traits_.kind = Block::Kind::system_command;
+    if (first == ':') traits_.kind = Block::Kind::control;
+    if (first == '/') {
+      scanner_.advance();
+      if (is_digit(scanner_.peek())) scanner_.advance();  // Fanuc numbers its block-delete switches
+      traits_.optional = true;
+    }
+    traits_.words_end = offset();
+    return traits_.kind == Block::Kind::words;
+  }
+
+  bool is_control_line() {
+    const char after = Scanner(scanner_.rest().substr(1)).peek();
+    if (!nothing_but_number() || !(is_digit(after) || after == '<')) refuse_text(scanner_);
+    traits_.kind = Block::Kind::control;
+    traits_.words_end = offset();
+    return true;
+  }
+
+  void read_comment(bool bracketed) {
+    scanner_.advance();
+    const std::string_view rest = scanner_.rest();
+    const std::size_t length = bracketed ? comment_length(rest) : rest.size();
+    block_.comments.push_back({offset(), static_cast<std::uint16_t>(offset() + length), bracketed});
+    scanner_.advance(std::min(length + 1, rest.size()));
+  }
+
+  void read_checksum() {
+    Scanner after = scanner_;
+    Numeral sum;
+    if (!block_.has('N') || !after.take('*') || !after.take_numeral(sum)) refuse_text(scanner_);
+    if (after.next() != 0 && after.next() != ';') refuse_text(scanner_);
+    traits_.checksum = offset();
+    scanner_ = after;
+  }
+
+  void read_word(char letter) {
+    Word word;
+    word.begin = offset();
+    scanner_.advance();
+    const char sign = scanner_.peek();
+    word.value_begin = offset();
+    if (sign == '-' || sign == '+') {
+      scanner_.advance();
+      scanner_.peek();
+    }
+    // A message after an M code may start with a digit.
+    if (Numeral numeral; scanner_.take_numeral(numeral, letter != 'M')) {
+      word.value = sign == '-' ? -numeral.value : numeral.value;
+      word.decimals = numeral.decimals;
+      word.has_point = numeral.has_point;
+      traits_.has_gap |= numeral.has_gap;
+    } else {
+      read_unusual_value(letter, word);
+    }
+    word.end = traits_.words_end = offset();
+    if (letter == 'G') {
+      block_.g_codes.push_back(word);
+    } else if (letter == 'M') {
+      add_m_code(word);
+    } else {
+      if (block_.has(letter)) refuse_repeat(letter);
+      traits_.present |= 1U << (letter - 'A');
+      block_.words[letter - 'A'] = word;
+    }
+  }
+
+  [[noreturn]] static void refuse_repeat(char letter) {
+    refuse(std::string(1, letter) + " stands twice in one line", "Give each move a line of its own.");
+  }
+
+  void read_unusual_value(char letter, Word& word) {
+    Scanner at_word(scanner_.line());
+    at_word.advance(word.begin);
+    scanner_ = at_word;
+    scanner_.advance();
+    if (starts_computed_value(scanner_)) {
+      word.value = read_value(scanner_, parameters_);
+      traits_.computed |= 1U << (letter - 'A');
+      return;
+    }
+    const bool homes = !block_.g_codes.empty() && block_.g_codes.back().value == 28;
+    if (!homes || letter < 'X') refuse_text(at_word);
+    word.value_begin = offset();
+    traits_.marlin_text = true;
+  }
+
+  void add_m_code(const Word& word) {
+    const bool leads_line = nothing_but_number();
+    block_.m_codes.push_back(word);
+    const std::string_view rest = scanner_.rest();
+    const bool is_plain = (traits_.computed & letters("M")) == 0;
+    if (!is_plain || !owns_rest_of_line(word.value, rest, leads_line)) return;
+    traits_.marlin_text = true;
+    scanner_.advance(std::min(rest.find(';'), rest.size()));
+  }
+
+  Scanner scanner_;
+  Parameters* parameters_;
+  Block& block_;
+  Block::Traits& traits_;
+};
+
+}  // namespace
+
+bool Block::has_m(int code) const {
+  return std::any_of(m_codes.begin(), m_codes.end(), [code](const Word& m) { return m.value == code; });
+}
+
+void tokenise(std::string_view line, Parameters* parameters, Block& block) {
+  block.traits = {};
+  block.g_codes.clear();
+  block.m_codes.clear();
+  block.comments.clear();
+  Tokeniser(line, parameters, block).run();
+}
+
+int whole_number(const Block& block, char letter, int lowest, int highest) {
+  const double rounded = std::round(block.value(letter));
+  if (!block.has(letter) || rounded < lowest || rounded > highest ||
+      std::abs(block.value(letter) - rounded) > 1e-4) {
+    refuse(std::string(1, letter) + " must be a whole number from " + std::to_string(lowest) + " to " +
+               std::to_string(highest) + " here",
+           "Correct the word.");
+  }
+  return static_cast<int>(rounded);
+}
+
+}  // namespace grainforce::gcode
