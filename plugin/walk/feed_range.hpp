@@ -18,6 +18,9 @@ bool is_exempt(const FeedRules& rules, const gcode::Move& move);
 /// New feeds are whole mm/min or tenths of in/min.
 double feed_step_mm_min(const gcode::Move& move);
 
+/// A feed within this ratio of an axis rate is at that rate: rounding alone can put it there.
+inline constexpr double kAxisRateSlack = 1.001;
+
 /// The highest feed along a path at which no axis exceeds its rate.
 double axis_limited_feed_mm_min(const Machine& machine, const Curve& path);
 

@@ -80,7 +80,8 @@ Findings findings_of(const Simulation& simulation, const Analysis& analysis) {
     if (standing == Standing::unknown_start) found.unknown_start.add(i);
     if (standing == Standing::compensated) found.compensated.add(i);
     if (standing == Standing::no_rpm) found.no_rpm.add(i);
-    if (move.feed_mm_min > 1.001 * axis_limited_feed_mm_min(job.machine, move.path)) found.too_fast.add(i);
+    if (move.feed_mm_min > kAxisRateSlack * axis_limited_feed_mm_min(job.machine, move.path))
+      found.too_fast.add(i);
     if (analysis.moves[i].sample_count == 0) continue;
     if (move.spindle == gcode::Spindle::off) found.spindle_off.add(i);
     note_cut(job, move, i, analysis.samples_of(i), found.tools[move.tool]);

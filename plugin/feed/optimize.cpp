@@ -1,0 +1,124 @@
+#include "feed/optimize.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "feed/planner.hpp"
+#include "gcode/read.hpp"
+#include "walk/machine_time.hpp"
+
+namespace grainforce {
+namespace {
+
+/// Mending changes feeds alone, so the samples stay where they were and one round is nearly always enough.
+constexpr int kMostMendings = 4;
+
+/// The part of a run's progress from `from` to `to`.
+RunControl stage(const RunControl& control, double from, double to) {
+  if (!control.progress) return control;
+  return {control.threads,
+          [&control, from, to](double done) { return control.progress(std::lerp(from, to, done)); }};
+}
+
+std::string settings_comment(const Job& job) {
+  return fmt::format("feeds for {:.24}{}{:.20}", job.material_name, job.machine.name.empty() ? "" : " on ",
+                     job.machine.name);
+}
+
+void find_uniform_override(const gcode::Program& program, const Job& job, Optimization& result) {
+  double factor = 1;
+  for (std::size_t i = 0; i < program.moves.size(); ++i) {
+    for (const Sample& sample : result.before.samples_of(i)) {
+      if (sample.load > 1)
+        factor = std::min(factor, sample.allowed_feed_mm_min / program.moves[i].feed_mm_min);
+    }
+  }
+  if (factor <= 0) return;
+  const std::vector<float> times_s = move_times_s(program.moves, job.machine, factor);
+  result.uniform_override = factor;
+  result.uniform_override_time_s = std::accumulate(times_s.begin(), times_s.end(), 0.0);
+}
+
+/// The job as it applies to the rewritten text, whose lines have moved.
+Job job_for_rewrite(Job job, const gcode::Rewrite& rewrite) {
+  const std::vector<std::uint32_t>& sources = rewrite.source_lines;
+  const auto lines_up_to = [&](std::uint32_t line) {
+    return static_cast<std::uint32_t>(std::ranges::upper_bound(sources, line) - sources.begin());
+  };
+  job.warnings.insert(job.warnings.end(), rewrite.warnings.begin(), rewrite.warnings.end());
+  for (Warning& warning : job.warnings) warning.line = lines_up_to(warning.line);
+  for (LineRange& range : job.feed.exempt_lines)
+    range = {lines_up_to(range.first - 1) + 1, lines_up_to(range.last)};
+  return job;
+}
+
+/// Reads the new text back and refuses it unless it follows the original's path.
+gcode::Program proven_program(const gcode::Program& original, const gcode::Rewrite& rewrite,
+                              std::vector<gcode::MoveOrigin>& origins) {
+  constexpr const char* kRemedy =
+      "This is a fault in grainforce, and nothing was written. Please report it with this program; exempting "
+      "that line may get you round it.";
+  gcode::Program rewritten;
+  try {
+    rewritten = gcode::read_program(rewrite.bytes, original.name);
+  } catch (const InputError& error) {
+    const std::size_t line = error.location().line;
+    throw InputError(
+        {original.name, line > 0 && line <= rewrite.source_lines.size() ? rewrite.source_lines[line - 1] : 0},
+        "the rewritten program cannot be read back: " + error.cause(), kRemedy);
+  }
+  origins.clear();
+  if (const auto difference = gcode::compare_paths(original, rewritten, rewrite.source_lines, &origins)) {
+    throw InputError({original.name, difference->line},
+                     "the rewritten program leaves the path: " + difference->what, kRemedy);
+  }
+  return rewritten;
+}
+
+void count_changes(const gcode::Program& original, std::span<const gcode::MoveOrigin> origins,
+                   Optimization& result) {
+  std::vector<bool> slowed(original.moves.size());
+  std::vector<bool> quickened(original.moves.size());
+  for (std::size_t i = 0; i < origins.size(); ++i) {
+    const double programmed_mm_min = original.moves[origins[i].move].feed_mm_min;
+    const double feed_mm_min = result.program.moves[i].feed_mm_min;
+    if (feed_mm_min < 0.999 * programmed_mm_min) slowed[origins[i].move] = true;
+    if (feed_mm_min > 1.001 * programmed_mm_min) quickened[origins[i].move] = true;
+  }
+  result.slowed_moves = std::count(slowed.begin(), slowed.end(), true);
+  result.quickened_moves = std::count(quickened.begin(), quickened.end(), true);
+}
+
+}  // namespace
+
+Optimization optimize(const gcode::Program& program, const Job& job, const RunControl& control) {
+  Optimization result;
+  result.before = analyze(program, job, stage(control, 0, 0.45));
+  find_uniform_override(program, job, result);
+
+  std::vector<gcode::FeedEdit> edits = plan_feeds(program, job, result.before);
+  std::vector<gcode::MoveOrigin> origins;
+  for (int round = 0; round == 0 || (round <= kMostMendings && !edits.empty()); ++round) {
+    gcode::Rewrite rewrite = gcode::rewrite_feeds(program, edits, settings_comment(job));
+    if (round > 0 && rewrite.bytes == result.bytes) break;  // What is left is on lines that cannot be edited.
+    result.program = {};
+    result.after = {};
+    result.program = proven_program(program, rewrite, origins);
+    if (edits.empty()) {
+      result.after = result.before;
+    } else {
+      const double done = round == 0 ? 0.45 : 0.9 + 0.1 * (round - 1) / kMostMendings;
+      result.after = analyze(result.program, job_for_rewrite(job, rewrite),
+                             stage(control, done, 0.9 + 0.1 * round / kMostMendings));
+      edits = mend_feeds(program, job, result.program, origins, result.after);
+    }
+    result.bytes = std::move(rewrite.bytes);
+    result.source_lines = std::move(rewrite.source_lines);
+  }
+  count_changes(program, origins, result);
+  if (control.progress && !control.progress(1)) throw Cancelled();
+  return result;
+}
+
+}  // namespace grainforce

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "gcode/compare.hpp"
+#include "gcode/rewrite.hpp"
+#include "walk/analysis.hpp"
+
+namespace grainforce {
+
+/// The new feeds for a program, from its analysis. None where every limit holds and nothing may go faster.
+std::vector<gcode::FeedEdit> plan_feeds(const gcode::Program& program, const Job& job,
+                                        const Analysis& analysis);
+
+/// The edits that make `rewritten` out of `original` again, but with each piece that its analysis finds
+/// over a limit slowed. None where there is no such piece that can go slower.
+std::vector<gcode::FeedEdit> mend_feeds(const gcode::Program& original, const Job& job,
+                                        const gcode::Program& rewritten,
+                                        std::span<const gcode::MoveOrigin> origins, const Analysis& analysis);
+
+}  // namespace grainforce
