@@ -29,12 +29,15 @@ std::vector<double> merged_layers(const Field& base, std::vector<double> heights
 double distance_to_line_mm(const Box& area, Vec3 point, Vec3 axis) {
   const Vec3 half = (area.max - area.min) * 0.5;
   const Vec3 offset = area.min + half - point;
-  const Vec3 across = offset - axis * dot(offset, axis);
-  const double distance_mm = norm(across);
-  if (distance_mm == 0) return 0;
-  // The box reaches toward the line by its extent along `across`.
-  const Vec3 toward{std::abs(across.x), std::abs(across.y), std::abs(across.z)};
-  return std::max(0.0, distance_mm - dot(half, toward) / distance_mm);
+  // The gap along any direction square to the line is a bound. These four are the likely best.
+  double distance_mm = 0;
+  for (const Vec3 across : {offset - axis * dot(offset, axis), cross(axis, {1, 0, 0}), cross(axis, {0, 1, 0}),
+                            cross(axis, {0, 0, 1})}) {
+    const double gap = std::abs(dot(offset, across)) -
+                       dot(half, {std::abs(across.x), std::abs(across.y), std::abs(across.z)});
+    if (gap > 1e-6) distance_mm = std::max(distance_mm, gap / norm(across));
+  }
+  return distance_mm;
 }
 
 }  // namespace grainforce::grainfield

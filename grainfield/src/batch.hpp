@@ -46,7 +46,7 @@ Box bounds_of(const Points& points);
 /// The layer heights of `base` and `heights_mm` together, ascending and each once.
 std::vector<double> merged_layers(const Field& base, std::vector<double> heights_mm);
 
-/// A lower bound, tight for a line along an axis, on the distance from `area` to the line through
+/// A close lower bound on the distance from `area` to the line through
 /// `point` along the unit vector `axis`.
 double distance_to_line_mm(const Box& area, Vec3 point, Vec3 axis);
 

@@ -61,6 +61,22 @@ GRAINFIELD_WIDE_LOOP void flow_round(Branch branch, Points points, Wood wood, fl
   }
 }
 
+/// The sphere round a box, which tells at little cost which knots cannot matter there.
+class Ball {
+ public:
+  explicit Ball(const Box& box) : centre_((box.min + box.max) * 0.5), radius_mm_(norm(box.max - centre_)) {}
+
+  bool feels(const Knot& knot) const {
+    const Vec3 across = cross(centre_ - knot.at, knot.axis);
+    const double reach_mm = kReachRadii * knot.diameter_mm / 2 + radius_mm_;
+    return dot(across, across) <= reach_mm * reach_mm;
+  }
+
+ private:
+  Vec3 centre_;
+  double radius_mm_;
+};
+
 class KnotField final : public Field {
  public:
   KnotField(std::shared_ptr<const Field> base, std::vector<Knot> knots)
@@ -75,7 +91,9 @@ class KnotField final : public Field {
 
   double feature_size_mm(const Box& area) const override {
     double size_mm = base_->feature_size_mm(area);
+    const Ball ball(area);
     for (const Knot& knot : knots_) {
+      if (!ball.feels(knot)) continue;
       const double radius_mm = knot.diameter_mm / 2;
       const double radii = std::max(1.0, distance_to_line_mm(area, knot.at, knot.axis) / radius_mm);
       if (radii >= kReachRadii) continue;
@@ -89,16 +107,12 @@ class KnotField final : public Field {
 
  private:
   void add_knots(const Points& points, const Wood& wood) const {
-    const Box area = bounds_of(points);
-    const Vec3 centre = (area.min + area.max) * 0.5;
-    const double spread_mm = norm(area.max - centre);
+    const Ball ball(bounds_of(points));
     std::array<float, kChunkPoints> factor;
     bool touched = false;
     for (const Knot& knot : knots_) {
-      const Vec3 across = cross(centre - knot.at, knot.axis);
+      if (!ball.feels(knot)) continue;
       const double radius_mm = knot.diameter_mm / 2;
-      const double reach_mm = kReachRadii * radius_mm + spread_mm;
-      if (dot(across, across) > reach_mm * reach_mm) continue;
       if (!std::exchange(touched, true)) std::fill_n(factor.begin(), points.count, 0.0F);
       flow_round({to_float(knot.at), to_float(knot.axis), static_cast<float>(radius_mm * radius_mm),
                   static_cast<float>(knot.from_mm), static_cast<float>(knot.to_mm),

@@ -57,7 +57,10 @@ double density_of_wood(const std::string& name, const Location& where) {
   const forcemodel::BuiltinMaterial* wood = forcemodel::find_material(name);
   if (wood == nullptr) {
     std::vector<std::string> known;
-    for (const auto& material : forcemodel::builtin_materials()) known.push_back(material.name);
+    for (const auto& material : forcemodel::builtin_materials()) {
+      known.push_back(material.name);
+      known.insert(known.end(), material.other_names.begin(), material.other_names.end());
+    }
     throw InputError(where, "unknown wood " + in_quotes(name),
                      std::string(trim(did_you_mean(name, known) +
                                       " \"grainforce list materials\" names them; or give a density.")));

@@ -1,0 +1,2 @@
+grainforce_tests(blank grainforce_plugin grainforce_test_support)
+target_include_directories(test_blank SYSTEM PRIVATE ${GRAINFORCE_STB_INCLUDE_DIR})

@@ -1,0 +1,1 @@
+grainforce_tests(grainfield grainforce_grainfield)

@@ -1,0 +1,1 @@
+grainforce_tests(solid grainforce_geometry grainforce_test_support)
