@@ -30,4 +30,12 @@ void SourceMap::index_lines() {
   }
 }
 
+std::string_view SourceMap::line_end(std::uint32_t number) const {
+  for (const std::uint32_t candidate : {number, 1U}) {
+    const std::string_view end = whole_line(candidate).substr(line(candidate).size());
+    if (!end.empty()) return end;
+  }
+  return "\n";
+}
+
 }  // namespace grainforce::gcode

@@ -48,17 +48,17 @@ struct Comment {
 
 /// What the text shows of the controller that it was written for.
 struct Dialect {
-  bool marlin_codes = false;    ///< It has something that only Marlin reads.
-  bool implied_motion = false;  ///< Some move has no G word, which Marlin by default ignores.
+  bool marlin_codes = false;   ///< It has something that only Marlin reads.
+  bool beyond_marlin = false;  ///< A cycle, G41, or a move with no G word, which Marlin by default ignores.
   bool feed_on_rapid = false;
   bool program_end = false;  ///< M2 or M30, which mean other things to Marlin.
   bool checksums = false;    ///< Lines are counted and checked, so none may be added.
   bool bracket_comments = false;
 
   /// Marlin runs G0 at the F in force.
-  bool rapids_may_obey_feed() const { return marlin_codes || feed_on_rapid || !implied_motion; }
+  bool rapids_may_obey_feed() const { return marlin_codes || feed_on_rapid || !beyond_marlin; }
   bool looks_like_marlin() const {
-    return !implied_motion && (marlin_codes || !(bracket_comments || program_end));
+    return !beyond_marlin && (marlin_codes || !(bracket_comments || program_end));
   }
 };
 
@@ -85,6 +85,8 @@ struct SourceMap {
     while (!content.empty() && (content.back() == '\n' || content.back() == '\r')) content.remove_suffix(1);
     return content;
   }
+  /// A line's own line end, or the file's where it has none.
+  std::string_view line_end(std::uint32_t number) const;
   std::string_view text_of(const Comment& comment) const {
     return trim({text.data() + comment.begin, comment.length});
   }

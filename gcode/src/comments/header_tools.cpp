@@ -53,6 +53,10 @@ class ToolReader {
       drop_impossible(tool);
       tools.push_back(std::move(tool));
     }
+    const auto has_no_tool = [](const Move& move) { return move.tool == kNoTool; };
+    if (tools.size() == 1 && std::all_of(program_.moves.begin(), program_.moves.end(), has_no_tool)) {
+      tools.front().number = kNoTool;
+    }
     return tools;
   }
 

@@ -136,13 +136,18 @@ class OperationFinder {
            std::none_of(text.begin(), text.end(), [](char c) { return is_letter(c) || (c & 0x80) != 0; });
   }
 
+  const Comment* title() const {
+    const Comment* first = source_.comments.data();
+    return source_.text_of(*first).starts_with(kSettingsCommentStart) ? first + 1 : first;
+  }
+
   bool is_bare_name(const Comment& comment, std::string_view text) const {
     constexpr std::size_t kLongestName = 80;
     if (!comment.bracketed || text.size() > kLongestName || is_remark(text)) return false;
     if (cam_ == Cam::fusion || cam_ == Cam::cambam || cam_ == Cam::makercam) return true;
     if (cam_ != Cam::unknown && cam_ != Cam::carbide_create) return false;
     // In a file of unknown origin: a few words, not its title, and not in the middle of a cut.
-    const bool is_title = &comment == &source_.comments.front() && comment.next_move == 0;
+    const bool is_title = &comment == title() && comment.next_move == 0;
     const bool between_cuts = comment.next_move == 0 || moves_[comment.next_move].rapid;
     const bool in_header =
         comment.next_move == 0 && (source_.steps.empty() || source_.steps.front().line > comment.line + 6);

@@ -60,7 +60,7 @@ void Flow::index_controls() {
     try {
       tokenise(text, nullptr, block);
       if (block.traits.kind == Block::Kind::control)
-        controls_.push_back(parse_control(text, block.traits.words_end));
+        controls_.push_back(parse_control(text, block.traits.control));
     } catch (const InputError&) {
       continue;  // it is refused if it ever runs
     }

@@ -122,7 +122,7 @@ Step::Travel Interpreter::travel() {
   const bool is_circle = modes_.cycle == 0 && is_arc(modes_.motion) && block_.has_any(letters("IJKR"));
   const bool is_first_hole = modes_.cycle != 0 && actions_.names_motion;
   if (block_.axes() == 0 && !is_circle && !is_first_hole) return Step::Travel::none;
-  source_.dialect.implied_motion |= !actions_.names_motion;
+  source_.dialect.beyond_marlin |= !actions_.names_motion || modes_.cycle != 0 || modes_.compensation;
   if (modes_.motion == Motion::none && modes_.cycle == 0) {
     remarks_.warnings.add(line_, "no_motion_mode",
                           "a move comes before any G0 or G1, and is read as a rapid");

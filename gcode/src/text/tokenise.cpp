@@ -83,7 +83,6 @@ class Tokeniser {
         scanner_.advance();
         read_assignment(scanner_, parameters_);
         traits_.assigns = true;
-        traits_.words_end = offset();
       } else if (c == '/' && nothing_but_number()) {
         scanner_.advance();
         traits_.optional = true;
@@ -114,7 +113,7 @@ class Tokeniser {
       if (is_digit(scanner_.peek())) scanner_.advance();  // Fanuc numbers its block-delete switches
       traits_.optional = true;
     }
-    traits_.words_end = offset();
+    traits_.control = offset();
     return traits_.kind == Block::Kind::words;
   }
 
@@ -122,7 +121,7 @@ class Tokeniser {
     const char after = Scanner(scanner_.rest().substr(1)).peek();
     if (!nothing_but_number() || !(is_digit(after) || after == '<')) refuse_text(scanner_);
     traits_.kind = Block::Kind::control;
-    traits_.words_end = offset();
+    traits_.control = offset();
     return true;
   }
 
@@ -162,7 +161,7 @@ class Tokeniser {
     } else {
       read_unusual_value(letter, word);
     }
-    word.end = traits_.words_end = offset();
+    word.end = offset();
     if (letter == 'G') {
       block_.g_codes.push_back(word);
     } else if (letter == 'M') {

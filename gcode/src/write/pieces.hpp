@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "gcode/rewrite.hpp"
+#include "source_map.hpp"
+#include "text/block.hpp"
+
+namespace grainforce::gcode {
+
+/// A number as it will be printed.
+struct Printed {
+  double value = 0;
+  int decimals = -1;  ///< Below 0: copy the original line's word.
+};
+
+/// One line of a split move.
+struct PrintedPiece {
+  std::array<Printed, 3> end;
+  std::array<Printed, 3> centre;
+  int turns = 1;
+  double feed_mm_min = 0;
+  double length_mm = 0;
+};
+
+/// The axes that the pieces of a move name, as bits.
+unsigned axes_of_pieces(const Curve& path, const Block& block);
+
+/// Finds the numbers for the pieces of a move, and checks them as a controller will read them. A piece that
+/// would not pass joins the next at the lower feed, so there may be only one left.
+std::vector<PrintedPiece> print_pieces(const Curve& path, const Block& block, const Notation& notation,
+                                       std::span<const FeedPiece> wanted);
+
+}  // namespace grainforce::gcode
