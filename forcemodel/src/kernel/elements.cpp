@@ -16,7 +16,7 @@ constexpr auto kStraightStepRad = static_cast<float>(radians(7));
 constexpr auto kStraightLagRad = static_cast<float>(radians(15));
 constexpr auto kSliceLagRad = static_cast<float>(radians(40));
 constexpr int kMostSlices = 256;
-constexpr int kMostCells = 240;
+constexpr auto kFinestStepRad = static_cast<float>(radians(1));
 
 }  // namespace
 
@@ -41,7 +41,7 @@ void Elements::divide(const geometry::Engagement& engagement, const Division& di
 
   for (const EngagedArc& arc : engagement.arcs) {
     const Steps steps{std::min({step_rad, division.pitch_rad / 3, division.feature_mm / arc.radius_mm}),
-                      slice_mm};
+                      slice_mm, division.pitch_rad};
     float from_mm = arc.bottom_mm();
     const auto& layers = division.layer_heights_mm;
     for (auto layer = std::upper_bound(layers.begin(), layers.end(), engagement.tip.z + from_mm);
@@ -63,7 +63,7 @@ void Elements::divide(const geometry::Engagement& engagement, const Division& di
 void Elements::add_slices(const EngagedArc& arc, float from_mm, float to_mm, Steps steps) {
   const float rise_mm = to_mm - from_mm;
   if (from_mm == arc.bottom_mm() && to_mm == arc.top_mm() && rise_mm <= steps.height_mm) {
-    add_row(arc, steps.azimuth_rad);
+    add_row(arc, steps);
     return;
   }
   const int slices = static_cast<int>(std::min<float>(kMostSlices, 1 + rise_mm / steps.height_mm));
@@ -72,17 +72,24 @@ void Elements::add_slices(const EngagedArc& arc, float from_mm, float to_mm, Ste
   for (int i = 0; i < slices; ++i) {
     slice.height_mm = from_mm + rise_mm * (i + 0.5F) / slices;
     slice.radius_mm = arc.radius_mm + (slice.height_mm - arc.height_mm) * arc.cos_kappa / arc.sin_kappa;
-    add_row(slice, steps.azimuth_rad);
+    add_row(slice, steps);
   }
 }
 
 // The cells at both ends are narrower (a quarter, then three quarters): the force peaks at one end of an
 // arc, and fades out within a few degrees of the other.
-void Elements::add_row(const EngagedArc& arc, float step_rad) {
+void Elements::add_row(const EngagedArc& arc, Steps steps) {
   const float angle_rad = arc.to_rad - arc.from_rad;
-  const int whole_cells = static_cast<int>(std::clamp<float>(angle_rad / step_rad + 0.5F, 3, kMostCells));
+  const float step_rad = std::max(steps.azimuth_rad, kFinestStepRad);
+  int whole_cells = std::max(3, static_cast<int>(angle_rad / step_rad + 0.5F));
+  float cell_rad = angle_rad / whole_cells;
+  if (angle_rad > 1.05F * steps.pitch_rad) {
+    // Several teeth cut at once. Their forces cancel truly only if each is at the same place in its cell.
+    cell_rad = steps.pitch_rad / std::ceil(steps.pitch_rad / step_rad);
+    whole_cells = static_cast<int>(angle_rad / cell_rad + 0.5F);
+  }
   const int cells = whole_cells + 2;
-  const float cell_rad = angle_rad / whole_cells;
+  const float end_rad = 0.5F * (angle_rad - (whole_cells - 2) * cell_rad);
   reserve(count + cells + 2 * kElementPadding);
   // Filling whole blocks lets the compiler use vector stores; the next row overwrites the surplus.
   for (int block = 0; block < cells; block += kElementPadding) {
@@ -96,29 +103,51 @@ void Elements::add_row(const EngagedArc& arc, float step_rad) {
     fill(sin_kappa, arc.sin_kappa);
     fill(cos_kappa, arc.cos_kappa);
     float* azimuths = azimuth_rad + count + block;
-    const float first_rad = arc.from_rad + (block - 0.5F) * cell_rad;
+    const float first_rad = arc.from_rad + end_rad + (block - 1.5F) * cell_rad;
     for (int i = 0; i < static_cast<int>(kElementPadding); ++i) azimuths[i] = first_rad + i * cell_rad;
   }
   const std::size_t last = count + cells - 1;
-  span_rad[count] = span_rad[last] = 0.25F * cell_rad;
-  span_rad[count + 1] = span_rad[last - 1] = 0.75F * cell_rad;
-  azimuth_rad[count] = arc.from_rad + 0.125F * cell_rad;
-  azimuth_rad[count + 1] = arc.from_rad + 0.625F * cell_rad;
-  azimuth_rad[last - 1] = arc.to_rad - 0.625F * cell_rad;
-  azimuth_rad[last] = arc.to_rad - 0.125F * cell_rad;
+  span_rad[count] = span_rad[last] = 0.25F * end_rad;
+  span_rad[count + 1] = span_rad[last - 1] = 0.75F * end_rad;
+  azimuth_rad[count] = arc.from_rad + 0.125F * end_rad;
+  azimuth_rad[count + 1] = arc.from_rad + 0.625F * end_rad;
+  azimuth_rad[last - 1] = arc.to_rad - 0.625F * end_rad;
+  azimuth_rad[last] = arc.to_rad - 0.125F * end_rad;
   count += cells;
 }
 
 void Elements::reserve(std::size_t wanted) {
   if (wanted <= capacity_) return;
-  const std::array singles{&azimuth_rad, &span_rad,  &radius_mm,     &height_mm,   &width_mm,
-                           &sin_kappa,   &cos_kappa, &cos_azimuth,   &sin_azimuth, &chip_share,
-                           &up_share,    &x_mm,      &y_mm,          &z_mm,        &fibre_x,
-                           &fibre_y,     &fibre_z,   &density_kg_m3, &chip_mm,     &faded_width_mm,
-                           &tangential,  &thrust,    &back,          &moment_x,    &moment_y};
+  const std::array singles{&azimuth_rad,
+                           &span_rad,
+                           &radius_mm,
+                           &height_mm,
+                           &width_mm,
+                           &sin_kappa,
+                           &cos_kappa,
+                           &cos_azimuth,
+                           &sin_azimuth,
+                           &chip_share,
+                           &up_share,
+                           &x_mm,
+                           &y_mm,
+                           &z_mm,
+                           &fibre_x,
+                           &fibre_y,
+                           &fibre_z,
+                           &density_kg_m3,
+                           &chip_mm,
+                           &faded_width_mm,
+                           &tangential,
+                           &thrust,
+                           &back,
+                           &moment_x,
+                           &moment_y,
+                           &grain_angle_deg,
+                           &along_edge_share};
   // An odd number of blocks keeps the arrays from competing for the same cache sets.
   capacity_ = (std::max<std::size_t>(2 * wanted / kElementPadding, 16) | 1) * kElementPadding;
-  auto pool = hwy::AllocateAligned<float>(capacity_ * (singles.size() + 2 * kTrialDirections + kPhases));
+  auto pool = hwy::AllocateAligned<float>(capacity_ * (singles.size() + kPhases));
   if (!pool) throw std::bad_alloc();
   float* next = pool.get();
   for (float** array : singles) {
@@ -126,9 +155,7 @@ void Elements::reserve(std::size_t wanted) {
     *array = next;
     next += capacity_;
   }
-  grain_angle_deg = next;
-  along_edge_share = grain_angle_deg + kTrialDirections * capacity_;
-  phase_weight = along_edge_share + kTrialDirections * capacity_;
+  phase_weight = next;
   pool_ = std::move(pool);
 }
 

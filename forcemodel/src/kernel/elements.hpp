@@ -13,9 +13,6 @@ namespace grainforce::forcemodel {
 /// The number of spindle angles at which the force of all teeth is summed to find its peak.
 inline constexpr std::size_t kPhases = 32;
 
-/// The number of fibre directions tried where the grain is unknown.
-inline constexpr std::size_t kTrialDirections = 10;
-
 /// The engaged surface of the cutter as small patches, in parallel arrays for the vector kernel. The
 /// arrays hold `count` elements, the last of them padding with no width.
 class Elements {
@@ -47,9 +44,9 @@ class Elements {
   float* fibre_y = nullptr;
   float* fibre_z = nullptr;
   float* density_kg_m3 = nullptr;
-  float* grain_angle_deg = nullptr;   ///< `count` values for each trial direction.
-  float* along_edge_share = nullptr;  ///< Likewise.
-  float* phase_weight = nullptr;      ///< kPhases for each element: the share of its width on a tooth.
+  float* grain_angle_deg = nullptr;
+  float* along_edge_share = nullptr;
+  float* phase_weight = nullptr;  ///< kPhases for each element: the share of its width on a tooth.
   // From the kernel, once for each feed:
   float* chip_mm = nullptr;
   float* faded_width_mm = nullptr;
@@ -73,10 +70,11 @@ class Elements {
   struct Steps {
     float azimuth_rad;
     float height_mm;
+    float pitch_rad;
   };
 
   void add_slices(const geometry::EngagedArc& arc, float from_mm, float to_mm, Steps steps);
-  void add_row(const geometry::EngagedArc& arc, float step_rad);
+  void add_row(const geometry::EngagedArc& arc, Steps steps);
   void reserve(std::size_t wanted);
 
   hwy::AlignedFreeUniquePtr<float[]> pool_;

@@ -45,7 +45,8 @@ Orientation orient(Elements& e, Vec3 tip, Vec3 direction, float hand) {
     most = hn::Max(most, share);
   }
   Orientation result{sum_of(section), sum_of(area), max_of(most)};
-  if (result.area_mm2 > 0) result.mean_chip_share = result.section_mm2 / result.area_mm2;
+  if (result.section_mm2 <= 0) return {};
+  result.mean_chip_share = result.section_mm2 / result.area_mm2;
   for (std::size_t i = 0; i < e.count; i += lanes()) {
     const auto lane = hn::FindFirstTrue(FloatTag(), load(e.chip_share + i) >= all(result.max_chip_share));
     if (lane < 0) continue;
@@ -116,9 +117,7 @@ HWY_INLINE Floats line_angle_deg(Floats y, Floats x) {
   return hn::IfThenElse(x * y < zero(), all(180) - angle, angle);
 }
 
-void find_grain_angles(Elements& e, std::size_t trial, float trial_x, float trial_y, float hand) {
-  float* angles = e.grain_angle_deg + trial * e.count;
-  float* shares = e.along_edge_share + trial * e.count;
+void find_grain_angles(Elements& e, float trial_x, float trial_y, float hand) {
   for (std::size_t i = 0; i < e.count; i += lanes()) {
     Floats fx = load(e.fibre_x + i);
     Floats fy = load(e.fibre_y + i);
@@ -134,8 +133,8 @@ void find_grain_angles(Elements& e, std::size_t trial, float trial_x, float tria
     const Floats along_velocity = (fx * sine - fy * cosine) * all(hand);
     const Floats inward = cos_kappa * fz - sin_kappa * outward;
     const Floats along_edge = hn::MulAdd(cos_kappa, outward, sin_kappa * fz);
-    store(line_angle_deg(inward, along_velocity), angles + i);
-    store(hn::Min(along_edge * along_edge, all(1)), shares + i);
+    store(line_angle_deg(inward, along_velocity), e.grain_angle_deg + i);
+    store(hn::Min(along_edge * along_edge, all(1)), e.along_edge_share + i);
   }
 }
 
@@ -255,8 +254,8 @@ void weigh_phases(Elements& elements, float lag_rad_mm, float pitch_rad) {
 WoodSummary summarise_wood(const Elements& elements) {
   return HWY_DYNAMIC_DISPATCH(summarise_wood)(elements);
 }
-void find_grain_angles(Elements& elements, std::size_t trial, float trial_x, float trial_y, float hand) {
-  HWY_DYNAMIC_DISPATCH(find_grain_angles)(elements, trial, trial_x, trial_y, hand);
+void find_grain_angles(Elements& elements, float trial_x, float trial_y, float hand) {
+  HWY_DYNAMIC_DISPATCH(find_grain_angles)(elements, trial_x, trial_y, hand);
 }
 void set_feed(Elements& elements, float feed_per_tooth_mm) {
   HWY_DYNAMIC_DISPATCH(set_feed)(elements, feed_per_tooth_mm);

@@ -29,8 +29,8 @@ struct WoodSummary {
 
 WoodSummary summarise_wood(const Elements& elements);
 
-/// Finds the grain angles for one trial direction, which serves the elements whose fibre is unknown.
-void find_grain_angles(Elements& elements, std::size_t trial, float trial_x, float trial_y, float hand);
+/// Finds the grain angles with a trial direction for the elements whose fibre is unknown.
+void find_grain_angles(Elements& elements, float trial_x, float trial_y, float hand);
 
 /// Sets the chips that the law sees, and the fade below the thinnest of them.
 void set_feed(Elements& elements, float feed_per_tooth_mm);

@@ -2,44 +2,20 @@
 
 #include "forcemodel/loads.hpp"
 #include "kernel/cantilever.hpp"
-#include "kernel/kernel.hpp"
+#include "kernel/worst_direction.hpp"
 
 namespace grainforce::forcemodel {
 namespace {
 
-using TrialSums = std::array<kernel::ForceSums, kTrialDirections>;
-
-constexpr double trial_angle_deg(std::size_t trial) { return 180.0 * trial / kTrialDirections; }
-
-std::size_t worst_trial(const TrialSums& trials, float kernel::ForceSums::*load) {
-  return std::max_element(trials.begin(), trials.end(), [&](auto& a, auto& b) { return a.*load < b.*load; }) -
-         trials.begin();
-}
-
-/// The largest value of a load over all fibre directions: the top of the parabola through each trial
-/// that stands above its two neighbours.
-float worst_value(const TrialSums& trials, float kernel::ForceSums::*load) {
-  float worst = trials[0].*load;
-  for (std::size_t i = 0; i < kTrialDirections; ++i) {
-    const float here = trials[i].*load;
-    const float fall_before = here - trials[(i + kTrialDirections - 1) % kTrialDirections].*load;
-    const float fall_after = here - trials[(i + 1) % kTrialDirections].*load;
-    if (fall_before < 0 || fall_after < 0 || fall_before + fall_after == 0) continue;
-    const float lean = fall_before - fall_after;
-    worst = std::max(worst, here + lean * lean / (8 * (fall_before + fall_after)));
-  }
-  return worst;
-}
-
-kernel::ForceSums worst_sums(const TrialSums& trials) {
-  using Sums = kernel::ForceSums;
-  Sums worst;
-  for (const auto load :
-       {&Sums::torque_n_mm_rad, &Sums::against_feed_n_rad, &Sums::peak_force_n, &Sums::lift_n,
-        &Sums::moment_at_top_n_mm, &Sums::moment_at_collet_n_mm, &Sums::deflection_mm}) {
-    worst.*load = worst_value(trials, load);
-  }
-  return worst;
+/// The unit vectors of the trial directions, from +X.
+const std::array<Vec3, kDirections>& turns() {
+  static const auto table = [] {
+    std::array<Vec3, kDirections> units;
+    for (int i = 0; i < kDirections; ++i)
+      units[i] = {std::cos(kPi * i / kDirections), std::sin(kPi * i / kDirections), 0};
+    return units;
+  }();
+  return table;
 }
 
 }  // namespace
@@ -52,15 +28,13 @@ struct LoadEvaluator::State {
         cantilever(tool),
         layer_heights_mm(wood.layer_heights_mm()),
         lag_rad_mm(std::tan(radians(tool.helix_deg)) / tool.profile.radius_mm()),
-        pitch_rad(2 * kPi / tool.flutes) {
-    for (std::size_t i = 0; i < kTrialDirections; ++i) {
-      trial_fibres[i] = {std::cos(radians(trial_angle_deg(i))), std::sin(radians(trial_angle_deg(i))), 0};
-    }
-  }
+        pitch_rad(2 * kPi / tool.flutes) {}
 
+  Vec3 trial_fibre(int trial) const;
+  void turn_fibre(int trial);
   void set_levers();
-  kernel::ForceSums sums_for(std::size_t trial, const EdgeConditions& conditions);
-  float fibre_deg(std::size_t trial) const;
+  kernel::ForceSums sums_for(const EdgeConditions& conditions);
+  float fibre_deg(int trial) const;
 
   const Cutter& cutter;
   const Law& law;
@@ -69,14 +43,25 @@ struct LoadEvaluator::State {
   const std::vector<double> layer_heights_mm;
   const float lag_rad_mm;
   const float pitch_rad;
-  std::array<Vec3, kTrialDirections> trial_fibres;
 
   Elements elements;
   kernel::Orientation orientation;
   kernel::WoodSummary wood_summary;
   kernel::ForceSetup setup;
-  bool tries_directions = false;
+  bool searches_directions = false;
 };
+
+// The trials start from the edge's own direction at the thickest chip, so that they turn with the cut.
+Vec3 LoadEvaluator::State::trial_fibre(int trial) const {
+  const Vec3 edge{elements.sin_azimuth[orientation.thickest], -elements.cos_azimuth[orientation.thickest], 0};
+  const Vec3& turn = turns()[trial];
+  return {edge.x * turn.x - edge.y * turn.y, edge.x * turn.y + edge.y * turn.x, 0};
+}
+
+void LoadEvaluator::State::turn_fibre(int trial) {
+  const Vec3 fibre = trial_fibre(trial);
+  kernel::find_grain_angles(elements, fibre.x, fibre.y, setup.hand);
+}
 
 // The compliance is convex in the height, so its chord over the engaged heights errs on the safe side.
 void LoadEvaluator::State::set_levers() {
@@ -88,20 +73,19 @@ void LoadEvaluator::State::set_levers() {
   setup.collet_mm = std::max<float>(cutter.stickout_mm, elements.top_mm);
 }
 
-kernel::ForceSums LoadEvaluator::State::sums_for(std::size_t trial, const EdgeConditions& conditions) {
+kernel::ForceSums LoadEvaluator::State::sums_for(const EdgeConditions& conditions) {
   Elements& e = elements;
   law.evaluate(conditions,
-               {e.count, e.chip_mm, e.grain_angle_deg + trial * e.count, e.along_edge_share + trial * e.count,
-                e.up_share, e.density_kg_m3},
+               {e.count, e.chip_mm, e.grain_angle_deg, e.along_edge_share, e.up_share, e.density_kg_m3},
                {e.tangential, e.thrust, e.back});
   return kernel::sum_forces(e, setup);
 }
 
-float LoadEvaluator::State::fibre_deg(std::size_t trial) const {
-  const float x = elements.fibre_x[orientation.thickest];
-  const float y = elements.fibre_y[orientation.thickest];
-  if (x == 0 && y == 0) return trial_angle_deg(trial);
-  const float angle_deg = degrees(std::atan2(y, x));
+float LoadEvaluator::State::fibre_deg(int trial) const {
+  Vec3 fibre{elements.fibre_x[orientation.thickest], elements.fibre_y[orientation.thickest],
+             elements.fibre_z[orientation.thickest]};
+  if (fibre == Vec3{}) fibre = trial_fibre(trial);
+  const float angle_deg = degrees(std::atan2(static_cast<float>(fibre.y), static_cast<float>(fibre.x)));
   return angle_deg < 0 ? angle_deg + 180 : angle_deg;
 }
 
@@ -130,14 +114,12 @@ void LoadEvaluator::place(const geometry::Engagement& engagement, bool clockwise
 
   s.field.sample({e.count, e.x_mm, e.y_mm, e.z_mm}, {e.fibre_x, e.fibre_y, e.fibre_z, e.density_kg_m3});
   s.wood_summary = kernel::summarise_wood(e);
-  s.tries_directions = s.wood_summary.any_unknown && s.law.uses_grain();
-  for (std::size_t trial = 0; trial < (s.tries_directions ? kTrialDirections : 1); ++trial) {
-    kernel::find_grain_angles(e, trial, s.trial_fibres[trial].x, s.trial_fibres[trial].y, hand);
-  }
+  s.searches_directions = s.wood_summary.any_unknown && s.law.uses_grain();
   s.setup.hand = hand;
   s.setup.back_sign = s.cutter.downcut ? -1 : 1;
   s.setup.direction = engagement.direction;
   s.set_levers();
+  if (!s.searches_directions) s.turn_fibre(0);
 }
 
 Loads LoadEvaluator::loads_at(double feed_mm_min, double rpm) {
@@ -150,15 +132,18 @@ Loads LoadEvaluator::loads_at(double feed_mm_min, double rpm) {
                                   omega_rad_s * cutter.profile.radius_mm() / 1000};
   kernel::set_feed(s.elements, feed_per_tooth_mm);
 
-  kernel::ForceSums sums = s.sums_for(0, conditions);
-  std::size_t trial = 0;
-  if (s.tries_directions) {
-    TrialSums trials{sums};
-    for (std::size_t i = 1; i < kTrialDirections; ++i) trials[i] = s.sums_for(i, conditions);
-    sums = worst_sums(trials);
-    trial = worst_trial(trials, &kernel::ForceSums::peak_force_n);
+  WorstDirection worst;
+  if (s.searches_directions) {
+    worst = find_worst_direction([&](int trial) {
+      s.turn_fibre(trial);
+      return s.sums_for(conditions);
+    });
+    s.turn_fibre(worst.direction);
+  } else {
+    worst.sums = s.sums_for(conditions);
   }
 
+  const kernel::ForceSums& sums = worst.sums;
   const double teeth_per_rad = cutter.flutes / (2 * kPi);
   const double torque_nm = sums.torque_n_mm_rad * teeth_per_rad / 1000;
   Loads loads;
@@ -173,8 +158,8 @@ Loads LoadEvaluator::loads_at(double feed_mm_min, double rpm) {
   loads.deflection_mm = sums.deflection_mm;
   loads.max_chip_mm = feed_per_tooth_mm * s.orientation.max_chip_share;
   loads.mean_chip_mm = feed_per_tooth_mm * s.orientation.mean_chip_share;
-  loads.grain_angle_deg = s.elements.grain_angle_deg[trial * s.elements.count + s.orientation.thickest];
-  loads.fibre_deg = s.fibre_deg(trial);
+  loads.grain_angle_deg = s.elements.grain_angle_deg[s.orientation.thickest];
+  loads.fibre_deg = s.fibre_deg(worst.direction);
   loads.density_kg_m3 = s.wood_summary.mean_density_kg_m3;
   loads.section_mm2 = s.orientation.section_mm2;
   return loads;
