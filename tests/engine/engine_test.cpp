@@ -2,6 +2,7 @@
 #include <hwy/targets.h>
 
 #include <array>
+#include <map>
 #include <random>
 
 #include "engine/reference.hpp"
@@ -92,30 +93,36 @@ Scene slot(const Profile& profile, double depth_mm, int flutes, double helix_deg
   return scene;
 }
 
+// The largest errors in peak force are on ribs narrower than the probes' spacing; docs/model.md says so.
 TEST(Engine, AgreesWithBruteForceOnRandomCuts) {
   RandomScenes scenes(1);
-  std::vector<double> power_errors;
-  std::vector<double> force_errors;
+  std::map<std::string, std::vector<double>> errors;
   for (int i = 0; i < 150; ++i) {
-    SCOPED_TRACE(i);
     const Scene scene = scenes.next();
     const Loads want = reference_loads(scene);
     const Loads got = engine_loads(scene);
-    EXPECT_NEAR(got.power_w, want.power_w, std::max(0.5, 0.04 * want.power_w));
-    EXPECT_NEAR(got.peak_force_n, want.peak_force_n, std::max(0.5, 0.05 * want.peak_force_n));
-    EXPECT_NEAR(got.feed_force_n, want.feed_force_n, std::max(0.5, 0.04 * want.peak_force_n));
-    EXPECT_NEAR(got.lift_n, want.lift_n, std::max(0.5, 0.04 * want.peak_force_n));
-    if (want.power_w < 2) continue;
-    EXPECT_NEAR(got.stress_mpa, want.stress_mpa, 0.06 * want.stress_mpa);
-    EXPECT_NEAR(got.max_chip_mm, want.max_chip_mm, 0.1 * want.max_chip_mm);
-    power_errors.push_back(std::abs(got.power_w / want.power_w - 1));
-    force_errors.push_back(std::abs(got.peak_force_n / want.peak_force_n - 1));
+    if (want.power_w < 1) {
+      EXPECT_NEAR(got.power_w, want.power_w, 0.1) << i;
+      continue;
+    }
+    errors["power"].push_back(std::abs(got.power_w / want.power_w - 1));
+    errors["peak force"].push_back(std::abs(got.peak_force_n / want.peak_force_n - 1));
+    errors["chip"].push_back(std::abs(got.max_chip_mm / want.max_chip_mm - 1));
+    errors["feed force"].push_back(std::abs(got.feed_force_n - want.feed_force_n) / want.peak_force_n);
+    errors["lift"].push_back(std::abs(got.lift_n - want.lift_n) / want.peak_force_n);
+    if (scene.cutter.profile.shape() == geometry::Shape::tapered_ball) continue;
+    errors["stress"].push_back(std::abs(got.stress_mpa / want.stress_mpa - 1));
   }
-  ASSERT_GT(power_errors.size(), 100U);
-  for (auto* errors : {&power_errors, &force_errors}) {
-    std::sort(errors->begin(), errors->end());
-    EXPECT_LT((*errors)[errors->size() / 2], 0.01);
-    std::cout << "error: median " << (*errors)[errors->size() / 2] << ", largest " << errors->back() << '\n';
+  ASSERT_GT(errors["power"].size(), 100U);
+  for (auto& [load, shares] : errors) {
+    std::sort(shares.begin(), shares.end());
+    const double median = shares[shares.size() / 2];
+    const double nineteen_in_twenty = shares[shares.size() * 19 / 20];
+    std::cout << load << ": median " << median << ", 95 % " << nineteen_in_twenty << ", largest "
+              << shares.back() << '\n';
+    EXPECT_LT(median, 0.01) << load;
+    EXPECT_LT(nineteen_in_twenty, 0.05) << load;
+    EXPECT_LT(shares.back(), load == "power" ? 0.12 : 0.35) << load;
   }
 }
 

@@ -13,6 +13,8 @@ constexpr int kMostRounds = 4;
 constexpr std::size_t kMostRings = 40;
 /// A gap between rings is searched while it could hide this share of the engaged area.
 constexpr float kAreaTolerance = 0.07F;
+/// Likewise for the engaged length of the outline.
+constexpr float kEdgeTolerance = 0.15F;
 /// The engaged part of the outline is summed in at least this many bands.
 constexpr float kFewestBands = 5;
 
@@ -93,18 +95,25 @@ void NoseSurvey::add_points(Probes& probes, const Ring& ring, int number, float 
 
 void NoseSurvey::ask_between_rings(Probes& probes) {
   float area = 0;
+  float engaged_mm = 0;
   for (std::size_t i = 1; i < rings_.size(); ++i) {
     const float gap_mm = rings_[i].length_mm - rings_[i - 1].length_mm;
     area += 0.5F * gap_mm * (count_bits(rings_[i].in_wood) + count_bits(rings_[i - 1].in_wood));
+    engaged_mm += 0.5F * gap_mm * ((rings_[i].in_wood != 0 ? 1 : 0) + (rings_[i - 1].in_wood != 0 ? 1 : 0));
   }
   for (std::size_t i = 1; i < rings_.size(); ++i) {
     const Ring& lower = rings_[i - 1];
     const Ring& upper = rings_[i];
     const float gap_mm = upper.length_mm - lower.length_mm;
     const int differing = count_bits(lower.in_wood ^ upper.in_wood);
-    const bool is_step = differing >= 3 || (differing > 0 && (lower.in_wood == 0 || upper.in_wood == 0));
-    const float doubt = gap_mm * differing / (kAreaTolerance * area + 1e-20F);
-    if (!is_step || doubt <= 1) continue;
+    // Power goes by area; but a tooth's force goes by the length of edge in wood, however narrow the arc.
+    const bool one_is_clear = lower.in_wood == 0 || upper.in_wood == 0;
+    const float area_doubt =
+        differing >= 3 || one_is_clear ? gap_mm * differing / (kAreaTolerance * area + 1e-20F) : 0;
+    const float edge_doubt =
+        differing >= 2 || (one_is_clear && differing > 0) ? gap_mm / (kEdgeTolerance * engaged_mm) : 0;
+    const float doubt = std::max(area_doubt, edge_doubt);
+    if (doubt <= 1) continue;
     const int more = doubt > 2 ? 3 : 1;
     if (rings_.size() + asked_.size() + more > kMostRings || probes.room() < more * kProbesOnRing) return;
     for (int k = 1; k <= more; ++k) add_ring(probes, lower.length_mm + gap_mm * k / (more + 1));
