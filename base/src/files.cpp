@@ -65,6 +65,12 @@ std::string path_beside(const std::string& file, std::string_view path) {
   return from_path(to_path(file).parent_path() / to_path(portable));
 }
 
+std::string absolute_path(const std::string& path) {
+  std::error_code error;
+  const fs::path absolute = fs::absolute(to_path(path), error);
+  return error ? path : from_path(absolute);
+}
+
 std::string extension_of(const std::string& path) { return lower_case(from_path(to_path(path).extension())); }
 
 bool is_file(const std::string& path) {

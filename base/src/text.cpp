@@ -1,5 +1,7 @@
 #include "base/text.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -181,6 +183,19 @@ std::string in_quotes(std::string_view text) {
   std::string_view rest = text;
   for (int i = 0; i < kMostCharacters && !rest.empty(); ++i) take_character(rest);
   return '"' + printable(text.substr(0, text.size() - rest.size())) + (rest.empty() ? "\"" : "...\"");
+}
+
+std::string escaped_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char c : to_utf8(text)) {
+    if (static_cast<unsigned char>(c) < 0x20 || c == 0x7F) {
+      quoted += fmt::format("\\u{:04x}", static_cast<int>(c));
+      continue;
+    }
+    if (c == '"' || c == '\\') quoted += '\\';
+    quoted += c;
+  }
+  return quoted + '"';
 }
 
 std::size_t character_count(std::string_view utf8) {

@@ -57,6 +57,8 @@ constexpr auto kEntries = std::to_array<Entry>({
     {{"--job", "FILE", "A job file; `grainforce init` writes one"}, [](O o, V v) { o.job_file = v.text; }},
     {{"--material", "NAME|FILE", "The wood: see `grainforce list materials` (default: oak)"},
      [](O o, V v) { o.material = v.text; }},
+    {{"--model", "NAME", "The cutting law, in place of the material's own: see `grainforce list models`"},
+     [](O o, V v) { o.model = v.text; }},
     {{"--machine", "NAME|FILE", "The router: see `grainforce list machines`"},
      [](O o, V v) { o.machine = v.text; }},
     {{"--tool", "[N=]SHAPE:SIZES",

@@ -28,6 +28,7 @@ struct JobOptions {
   std::string settings_file;  ///< The user's own defaults; empty for none.
 
   std::optional<std::string> material;  ///< A name or a file.
+  std::optional<std::string> model;     ///< The law, in place of the material's own.
   std::optional<std::string> machine;   ///< A name or a file.
   std::optional<std::string> grain;     ///< As written after --grain.
   std::optional<std::string> stock;     ///< As written after --stock.

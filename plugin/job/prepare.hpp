@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "forcemodel/material.hpp"
 #include "gcode/program.hpp"
 #include "job/job.hpp"
 #include "job/options.hpp"
@@ -20,10 +21,15 @@ gcode::Program read_program_file(const std::string& path);
 /// program's comments, the settings file and the defaults, in that order. Throws InputError.
 Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpose purpose);
 
-/// The same for one steady cut of this depth, which has no program. The job's first tool is the only entry
-/// of Job::tools, Job::rpm is set, and the stock is a slab from Z = -depth to 0 that is 2 m square about the
-/// origin.
-Job prepare_cut_job(const JobOptions& options, double depth_mm);
+struct CutJob {
+  Job job;  ///< With Job::rpm set, the job's first tool as its only one, and a wide slab below Z0 as its
+            ///< stock.
+  forcemodel::Material material;
+  std::vector<std::string> inputs;  ///< As from check_job_options.
+};
+
+/// The same for one steady cut of this depth, which has no program.
+CutJob prepare_cut_job(const JobOptions& options, double depth_mm);
 
 /// Reads all that the options name and throws InputError for what is wrong whatever the program.
 /// Returns the paths of the files that they name, which no output may replace.

@@ -83,6 +83,22 @@ void refuse_deep_keys(const std::vector<std::string_view>& lines, const std::str
   }
 }
 
+std::string value_toml(const toml::node& node, const std::string& file) {
+  if (const auto* text = node.as_string()) {
+    const std::string path = path_beside(file, text->get());
+    const bool names_file = !extension_of(path).empty() && is_file(path);
+    return escaped_string(names_file ? absolute_path(path) : text->get());
+  }
+  if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
+  if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+  if (const auto* truth = node.as_boolean()) return fmt::format("{}", truth->get());
+  std::string items;
+  if (const auto* list = node.as_array()) {
+    for (const toml::node& item : *list) items += (items.empty() ? "" : ", ") + value_toml(item, file);
+  }
+  return "[" + items + "]";
+}
+
 }  // namespace
 
 TableReader TableReader::parse(std::string bytes, const std::string& name) {
@@ -139,6 +155,10 @@ bool TableReader::has(std::string_view key) const { return state().find(key) != 
 bool TableReader::is_text(std::string_view key) const { return has(key) && state().find(key)->is_string(); }
 bool TableReader::is_list(std::string_view key) const { return has(key) && state().find(key)->is_array(); }
 bool TableReader::is_table(std::string_view key) const { return has(key) && state().find(key)->is_table(); }
+
+bool TableReader::is_list_of_tables(std::string_view key) const {
+  return has(key) && state().find(key)->is_array_of_tables();
+}
 
 Location TableReader::location() const {
   return state().table == nullptr || state().title.empty() ? Location{state().file}
@@ -249,14 +269,22 @@ Vec3 TableReader::required_vec3(std::string_view key, Quantity quantity, Range r
   return vec3(key, quantity, range).value_or(Vec3{});
 }
 
-std::string toml_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char c : to_utf8(text)) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (c == '"' || c == '\\') quoted += '\\';
-    quoted += byte < 0x20 || byte == 0x7F ? fmt::format("\\u{:04X}", byte) : std::string(1, c);
+std::string TableReader::to_toml() const {
+  std::string values;
+  std::string children;
+  for (const std::string& key : keys()) {
+    if (is_table(key)) {
+      children += "\n" + table(key).to_toml();
+    } else if (is_list_of_tables(key)) {
+      for (const TableReader& item : tables(key)) {
+        std::string text = item.to_toml();
+        children += "\n[" + text.insert(text.find('\n'), "]");
+      }
+    } else {
+      values += fmt::format("{} = {}\n", key, value_toml(*state().find(key), state().file));
+    }
   }
-  return quoted + '"';
+  return fmt::format("[{}]\n{}{}", state().title, values, children);
 }
 
 }  // namespace grainforce

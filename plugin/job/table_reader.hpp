@@ -31,6 +31,7 @@ class TableReader {
   bool is_text(std::string_view key) const;
   bool is_list(std::string_view key) const;
   bool is_table(std::string_view key) const;
+  bool is_list_of_tables(std::string_view key) const;
   Location location() const;
   Location location(std::string_view key) const;  ///< The table's, where the key is absent.
   [[noreturn]] void refuse(std::string_view key, std::string cause, std::string remedy) const;
@@ -64,6 +65,9 @@ class TableReader {
   Vec3 required_vec3(std::string_view key, Quantity quantity = Quantity::number,
                      Range range = kCoordinateRangeMm) const;
 
+  /// The table as TOML under its own heading, with the files that it names as absolute paths.
+  std::string to_toml() const;
+
  private:
   struct State;
   explicit TableReader(std::shared_ptr<const State> state) : state_(std::move(state)) {}
@@ -71,8 +75,5 @@ class TableReader {
 
   std::shared_ptr<const State> state_;
 };
-
-/// A TOML string, with its quotes, that reads back as `text`.
-std::string toml_string(std::string_view text);
 
 }  // namespace grainforce

@@ -110,17 +110,26 @@ void set_value(ToolSpec& spec, std::string_view key, std::string_view text) {
   }
 }
 
-/// A size that the shape does not have would be ignored in silence.
+/// Whether the field is a size that some shapes have, but not this tool's.
+bool is_foreign(const Field& field, const ToolSpec& spec) {
+  const auto has_it = [&](const ShapeForm& form) {
+    return std::ranges::find(form.sizes, field.key) != form.sizes.end();
+  };
+  return spec.shape && std::ranges::any_of(kForms, has_it) &&
+         !has_it(kForms.at(static_cast<std::size_t>(*spec.shape)));
+}
+
+/// Such a size would be ignored in silence.
 void refuse_foreign_sizes(const ToolSpec& spec) {
-  if (!spec.shape) return;
-  const ShapeForm& form = kForms.at(static_cast<std::size_t>(*spec.shape));
-  for (const Field& field : std::span(kFields).subspan(1, 4)) {
+  for (const Field& field : kFields) {
     const double size = (spec.*field.member).value_or(0);
     const bool ball_radius = spec.shape == Shape::ball && field.key == "corner_radius" &&
                              std::abs(2 * size - spec.diameter_mm.value_or(0)) < 0.01;
-    if (size == 0 || ball_radius || std::ranges::find(form.sizes, field.key) != form.sizes.end()) continue;
-    throw InputError(spec.where, fmt::format("a {} tool has no {}", form.key, field.key),
-                     "Remove it, or change the shape.");
+    if (size == 0 || ball_radius || !is_foreign(field, spec)) continue;
+    throw InputError(
+        spec.where,
+        fmt::format("a {} tool has no {}", shape_key(spec.shape.value_or(Shape::flat)), field.key),
+        "Remove it, or change the shape.");
   }
 }
 
@@ -175,7 +184,7 @@ ToolSpec read_tool(const TableReader& table) {
 std::string tool_toml(const ToolSpec& spec) {
   std::string text;
   if (spec.number) text += fmt::format("number = {}\n", *spec.number);
-  if (!spec.name.empty()) text += fmt::format("name = {}\n", toml_string(spec.name));
+  if (!spec.name.empty()) text += fmt::format("name = {}\n", escaped_string(spec.name));
   if (spec.shape) text += fmt::format("shape = \"{}\"\n", shape_key(*spec.shape));
   for (const Field& field : kFields) {
     if (const auto& value = spec.*field.member) text += fmt::format("{} = {}\n", field.key, *value);
@@ -183,6 +192,34 @@ std::string tool_toml(const ToolSpec& spec) {
   if (spec.flutes) text += fmt::format("flutes = {}\n", *spec.flutes);
   if (spec.downcut) text += fmt::format("downcut = {}\n", *spec.downcut);
   return text;
+}
+
+std::string describe_tool(const ToolSpec& spec, bool inch) {
+  constexpr std::array<std::string_view, 6> kWords{"flat", "ball", "bull nose", "V", "tapered ball", "drill"};
+  std::string text;
+  if (spec.diameter_mm) text += " " + format_length(*spec.diameter_mm, inch);
+  if (spec.angle_deg && spec.shape != Shape::drill) text += " " + format_number(*spec.angle_deg, 1) + "°";
+  if (spec.shape) text += fmt::format(" {}", kWords.at(static_cast<std::size_t>(*spec.shape)));
+  if (spec.shape == Shape::bull && spec.corner_radius_mm)
+    text += " R" + format_length(*spec.corner_radius_mm, inch);
+  return std::string(trim(text));
+}
+
+void drop_unusable_values(ToolSpec& spec) {
+  for (const Field& field : kFields) {
+    std::optional<double>& value = spec.*field.member;
+    if (value && (!field.range.contains(*value) || is_foreign(field, spec))) value.reset();
+  }
+  if (spec.flutes && !kFluteRange.contains(*spec.flutes)) spec.flutes.reset();
+}
+
+void check_tool_values(const ToolSpec& spec) {
+  for (const Field& field : kFields) {
+    const std::optional<double>& value = spec.*field.member;
+    if (value && !is_foreign(field, spec))
+      checked(*value, field.quantity, field.range, field.key, spec.where);
+  }
+  if (spec.flutes) checked(*spec.flutes, Quantity::number, kFluteRange, "flutes", spec.where);
 }
 
 std::vector<std::string> fill_gaps(ToolSpec& spec, const ToolSpec& other) {
@@ -193,7 +230,9 @@ std::vector<std::string> fill_gaps(ToolSpec& spec, const ToolSpec& other) {
     filled.emplace_back(key);
   };
   fill("shape", &ToolSpec::shape);
-  for (const Field& field : kFields) fill(field.key, field.member);
+  for (const Field& field : kFields) {
+    if (!is_foreign(field, spec)) fill(field.key, field.member);
+  }
   fill("flutes", &ToolSpec::flutes);
   fill("downcut", &ToolSpec::downcut);
   if (spec.name.empty()) spec.name = other.name;

@@ -48,6 +48,15 @@ ToolSpec read_tool(const TableReader& table);
 /// The keys of a [[tool]] table, a line each, that read_tool reads back as the same tool.
 std::string tool_toml(const ToolSpec& spec);
 
+/// For people, from what is known: "6.35 mm flat" or "12.7 mm 60° V".
+std::string describe_tool(const ToolSpec& spec, bool inch);
+
+/// Forgets each value that is out of range or that the shape does not have. Comments are no reason to refuse.
+void drop_unusable_values(ToolSpec& spec);
+
+/// Throws InputError for a value that is out of range.
+void check_tool_values(const ToolSpec& spec);
+
 /// Gives `spec` each value that it lacks and `other` has. Returns the keys that were filled.
 std::vector<std::string> fill_gaps(ToolSpec& spec, const ToolSpec& other);
 

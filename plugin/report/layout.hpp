@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,6 +21,9 @@ std::string clipped(std::string_view text, std::size_t width);
 
 /// "1 move", "2 moves".
 std::string counted(std::size_t count, std::string_view noun);
+
+/// Rounded to millionths, which drops the noise that a change of units leaves in the last digits.
+inline double tidy(double value) { return std::round(value * 1e6) / 1e6; }
 
 /// "42 s", "3 min 05 s" or "1 h 12 min".
 std::string format_duration(double time_s);

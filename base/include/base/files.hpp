@@ -20,6 +20,8 @@ std::string read_file(const std::string& path, std::string_view what, std::size_
 /// A path that is named inside `file`, as seen from the working folder. Backslashes count as separators.
 std::string path_beside(const std::string& file, std::string_view path);
 
+std::string absolute_path(const std::string& path);
+
 /// In lower case, with its dot: ".step". Empty where there is none.
 std::string extension_of(const std::string& path);
 

@@ -44,6 +44,9 @@ std::string printable(std::string_view text);
 /// A user's text for a message: printable, in double quotes, and cut short where it is long.
 std::string in_quotes(std::string_view text);
 
+/// Text in any encoding as a string literal of JSON or TOML, with its quotes.
+std::string escaped_string(std::string_view text);
+
 /// The number of characters in valid UTF-8.
 std::size_t character_count(std::string_view utf8);
 

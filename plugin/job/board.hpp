@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "gcode/header.hpp"
+#include "job/sources.hpp"
+
+namespace grainforce {
+
+/// A program that runs on the stock, with the diameter of each of its tools.
+struct Machining {
+  const gcode::Program* program = nullptr;
+  std::map<int, double> diameters_mm;
+};
+
+struct PlacedStock {
+  std::shared_ptr<const geometry::Stock> stock;
+  bool guessed = false;
+  bool z_points_down = false;
+  std::optional<Box> box_in_comments;  ///< Where that is the stock.
+  std::vector<std::string> assumptions;
+  std::vector<Warning> warnings;
+};
+
+/// The stock as stated, or else as the comments give it, or else a board that covers every cut.
+/// `programs` ends with the one that is analysed, whose comments are `header`.
+PlacedStock place_stock(const JobSources& sources, const gcode::HeaderStock& header,
+                        const std::vector<Machining>& programs, bool inch);
+
+/// For each tool of a program, how far its tip goes below the top of the stock.
+std::map<int, double> deepest_cuts_mm(const gcode::Program& program, const PlacedStock& placed);
+
+}  // namespace grainforce

@@ -1,0 +1,100 @@
+#include "job/job_file.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "base/files.hpp"
+
+namespace grainforce {
+namespace {
+
+constexpr int kNewestFormat = 1;
+
+constexpr auto kLimitKeys = std::to_array<LimitKey>({
+    {"power", &Limits::power_w, Quantity::power, kLimitRange, "W"},
+    {"torque", &Limits::torque_nm, Quantity::number, kLimitRange, "Nm"},
+    {"force", &Limits::force_n, Quantity::force, kLimitRange, "N"},
+    {"feed_force", &Limits::feed_force_n, Quantity::force, kLimitRange, "N"},
+    {"lift", &Limits::lift_n, Quantity::force, kLimitRange, "N"},
+    {"tool_stress", &Limits::tool_stress_mpa, Quantity::number, kLimitRange, "MPa"},
+    {"deflection", &Limits::deflection_mm, Quantity::length, kLimitRange, "mm"},
+    {"safety_factor", &Limits::safety_factor, Quantity::number, kSafetyFactorRange, ""},
+});
+
+std::vector<ToolSpec> read_tools(const TableReader& parent) {
+  constexpr std::size_t kMostTools = 10000;
+  const std::vector<TableReader> tables = parent.tables("tool");
+  if (tables.size() > kMostTools)
+    parent.refuse("tool", fmt::format("there are more than {} tools", kMostTools), "Keep those in use.");
+  std::vector<ToolSpec> tools;
+  tools.reserve(tables.size());
+  for (const TableReader& table : tables) tools.push_back(read_tool(table));
+  return tools;
+}
+
+void check_limits(const TableReader& table) {
+  std::vector<std::string> known;
+  known.reserve(kLimitKeys.size());
+  for (const LimitKey& limit : kLimitKeys) known.emplace_back(limit.key);
+  table.allow_only(known);
+  for (const LimitKey& limit : kLimitKeys) table.number(limit.key, limit.quantity, limit.range);
+}
+
+void read_feed(const TableReader& table, JobFile& file) {
+  table.allow_only({"max_factor", "min_chip", "exempt_tools", "exempt_operations", "exempt_lines"});
+  file.max_factor = table.number("max_factor", Quantity::number, kMaxFactorRange);
+  file.min_chip_mm = table.number("min_chip", Quantity::length, kMinChipRangeMm);
+  file.exempt_operations = table.texts("exempt_operations");
+  for (const std::string& text : table.texts("exempt_tools")) {
+    file.exempt_tools.push_back(parse_tool_number(text, table.location("exempt_tools")));
+  }
+  for (const std::string& text : table.texts("exempt_lines")) {
+    file.exempt_lines.push_back(parse_line_range(text, table.location("exempt_lines")));
+  }
+}
+
+}  // namespace
+
+std::span<const LimitKey> limit_keys() { return kLimitKeys; }
+
+JobFile read_job_file(const TableReader& root) {
+  root.check_format(kNewestFormat);
+  root.allow_only({"format", "units", "tools", "stock", "material", "grain", "tool", "machine", "limits",
+                   "feed", "after"});
+  JobFile file{.name = root.location().file,
+               .stock = root.table("stock"),
+               .material = root.table("material"),
+               .grain = root.table("grain"),
+               .machine = root.table("machine"),
+               .limits = root.table("limits"),
+               .feed = root.table("feed"),
+               .tools = read_tools(root)};
+  check_limits(file.limits);
+  read_feed(file.feed, file);
+  if (const auto units = root.choice("units", {"mm", "inch"})) file.report_inch = *units == "inch";
+  if (root.is_table("tools") || root.is_list_of_tables("tools")) {
+    root.refuse("tools", "tools names the files of tool libraries",
+                "Describe each tool under [[tool]], without the s.");
+  }
+  for (const std::string& path : root.texts("tools"))
+    file.tool_libraries.push_back(path_beside(file.name, path));
+  for (const TableReader& table : root.tables("after")) {
+    table.allow_only({"program", "tool"});
+    table.require({"program"});
+    file.after.push_back({table.path("program").value_or(""), read_tools(table)});
+  }
+  return file;
+}
+
+JobFile read_settings_file(const TableReader& root) {
+  JobFile file = read_job_file(root);
+  for (const auto& [table, key] : {std::pair(root, "after"), {file.feed, "exempt_lines"}}) {
+    if (!table.has(key)) continue;
+    table.refuse(key, fmt::format("{} belongs to one program, not to your settings", key),
+                 "Move it to a job file.");
+  }
+  return file;
+}
+
+}  // namespace grainforce

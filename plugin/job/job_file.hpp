@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "job/options.hpp"
+#include "job/table_reader.hpp"
+
+namespace grainforce {
+
+/// A key of [limits].
+struct LimitKey {
+  std::string_view key;
+  double Limits::*member;
+  Quantity quantity;
+  Range range;
+  std::string_view unit;
+};
+
+std::span<const LimitKey> limit_keys();
+
+/// A job file or the settings file. The default value is an empty one. The four tables are read by those
+/// who know their keys.
+struct JobFile {
+  std::string name;
+  TableReader stock;
+  TableReader material;
+  TableReader grain;
+  TableReader machine;
+  TableReader limits;  ///< Checked against limit_keys().
+  TableReader feed;
+  std::vector<ToolSpec> tools;
+  std::vector<std::string> tool_libraries;
+  std::vector<EarlierSpec> after;
+  std::optional<bool> report_inch;
+  std::optional<double> max_factor;
+  std::optional<double> min_chip_mm;
+  std::vector<int> exempt_tools;
+  std::vector<std::string> exempt_operations;
+  std::vector<LineRange> exempt_lines;
+};
+
+JobFile read_job_file(const TableReader& root);
+
+/// As read_job_file, but it refuses what belongs to one program only.
+JobFile read_settings_file(const TableReader& root);
+
+}  // namespace grainforce

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "job/machine.hpp"
+#include "job/table_reader.hpp"
+
+namespace grainforce {
+
+struct BuiltinMachine {
+  Machine machine;
+  std::string_view spindle;
+  std::string_view basis;  ///< Which values have a source, and which are estimates.
+};
+
+const std::vector<BuiltinMachine>& builtin_machines();
+
+/// A machine as the user's flags and files describe it. The default value is "no machine".
+struct MachineSettings {
+  Machine machine;
+  double feed_force_n = kInfinity;
+  double lift_n = kInfinity;
+  std::string source;      ///< The built-in name or the file that it starts from; may be empty.
+  bool estimated = false;  ///< It starts from a built-in machine.
+  std::vector<std::string> stated_keys;
+  std::optional<double> rpm;
+  std::optional<bool> z_points_down;
+
+  bool given() const { return !machine.name.empty(); }
+  bool limits_loads() const;
+};
+
+/// --machine NAME|FILE.
+MachineSettings machine_from_flag(const std::string& name_or_file, const Location& where);
+
+/// The [machine] of a job file. One that names no machine changes `base`.
+MachineSettings read_machine_table(const TableReader& table, MachineSettings base);
+
+/// The values that bound a job, for people: "450 W, 89 N, 10000-30000 rpm, ...".
+std::string describe_machine(const Machine& machine, bool inch);
+
+}  // namespace grainforce

@@ -1,0 +1,258 @@
+#include "job/prepare.hpp"
+
+#include <fmt/format.h>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "gcode/read.hpp"
+#include "job/board.hpp"
+#include "job/exemptions.hpp"
+#include "job/speeds.hpp"
+#include "job/tools.hpp"
+
+namespace grainforce {
+namespace {
+
+template <typename T>
+void append(std::vector<T>& list, const std::vector<T>& more) {
+  list.insert(list.end(), more.begin(), more.end());
+}
+
+void require_a_limit(const JobSources& sources) {
+  const auto sets_chip = [](const ToolSpec& tool) { return tool.max_chip_mm.has_value(); };
+  const std::size_t stated = sources.stated_limits.size() - (sources.states_limit("safety_factor") ? 1 : 0);
+  if (sources.machine.given() || stated > 0 || std::ranges::any_of(sources.tools.flags, sets_chip) ||
+      std::ranges::any_of(sources.tools.job_file, sets_chip)) {
+    return;
+  }
+  throw InputError({}, "there is no machine and no limit to choose the feeds for",
+                   "Add --machine NAME (see `grainforce list machines`), or --max-power W or --max-force N.");
+}
+
+Job start_job(const JobSources& sources, bool program_inch) {
+  return {.machine = sources.machine.machine,
+          .rpm = sources.rpm,
+          .limits = sources.limits,
+          .feed = {.max_factor = sources.max_factor.value_or(1)},
+          .report_inch = sources.report_inch.value_or(program_inch)};
+}
+
+/// The job's stock must be set.
+forcemodel::Material settle_wood(const JobOptions& options, const JobSources& sources, MaterialUse use,
+                                 Job& job) {
+  SettledMaterial settled = settle_material(sources.material, use);
+  job.material_name = settled.material.name;
+  if (options.law) {
+    settled.material.law = options.law;
+    settled.material.model = options.law->name();
+  }
+  job.law = settled.material.law;
+  append(job.assumptions, settled.assumptions);
+  if (options.grain_field) {
+    job.grain = options.grain_field;
+    return settled.material;
+  }
+  const SettledGrain grain =
+      settle_grain(sources.grain, settled.material,
+                   {job.stock->bounds(), job.stock_guessed, job.z_points_down, job.report_inch});
+  job.grain = grain.field;
+  append(job.assumptions, grain.assumptions);
+  append(job.warnings, grain.warnings);
+  return settled.material;
+}
+
+void note_machine(const JobSources& sources, Job& job) {
+  const MachineSettings& machine = sources.machine;
+  if (machine.estimated) {
+    const std::string own = fmt::format(" but for {}", fmt::join(machine.stated_keys, ", "));
+    job.assumptions.push_back(fmt::format("Machine {}, built-in estimates{}: {}", job.machine.name,
+                                          machine.stated_keys.empty() ? "" : own,
+                                          describe_machine(job.machine, job.report_inch)));
+  } else if (!std::isfinite(std::min(
+                 {job.limits.power_w, job.limits.torque_nm, job.limits.force_n, job.limits.feed_force_n}))) {
+    job.assumptions.emplace_back(
+        "No limit on power or force (--machine), so only the tool's own limits are checked");
+  }
+  append(job.assumptions, sources.assumptions);
+}
+
+void note_timing(const JobSources& sources, Job& job) {
+  const auto& stated = sources.machine.stated_keys;
+  std::vector<std::string> parts;
+  if (!sources.machine.estimated &&
+      (std::ranges::count(stated, "accel_xy") == 0 || std::ranges::count(stated, "accel_z") == 0)) {
+    parts.push_back(fmt::format("an acceleration of {:g} mm/s²", Machine{}.accel_xy_mm_s2));
+  }
+  if (!std::isfinite(job.machine.max_feed_xy_mm_min))
+    parts.push_back("rapids at " + format_feed(kAssumedRapidMmMin, job.report_inch));
+  if (!parts.empty()) job.assumptions.push_back(fmt::format("Times are for {}", fmt::join(parts, " and ")));
+}
+
+void note_defaults(const JobSources& sources, const ChosenTools& chosen, bool sets_feeds, Job& job) {
+  std::vector<std::string> parts;
+  const Limits& limits = job.limits;
+  if (!sources.states_limit("safety_factor"))
+    parts.push_back(fmt::format("safety factor {:g}", limits.safety_factor));
+  if (!sources.states_limit("tool_stress"))
+    parts.push_back(fmt::format("tool stress {:g} MPa", limits.tool_stress_mpa));
+  if (!sources.states_limit("deflection"))
+    parts.push_back("deflection " + format_length(limits.deflection_mm, job.report_inch));
+  if (std::ranges::any_of(chosen, [](const auto& entry) { return !entry.second.spec.max_chip_mm; })) {
+    parts.emplace_back("chip 4 % of the diameter");
+  }
+  if (!parts.empty()) job.assumptions.push_back(fmt::format("Default limits: {}", fmt::join(parts, ", ")));
+  if (sets_feeds) {
+    parts.clear();
+    if (!sources.max_factor) parts.emplace_back("only ever lowered (--max-factor)");
+    if (!sources.min_chip_mm && !job.tools.empty()) {
+      const auto [least, most] = std::ranges::minmax_element(
+          job.tools, {}, [](const auto& entry) { return entry.second.min_chip_mm; });
+      const std::string low = format_length(least->second.min_chip_mm, job.report_inch);
+      const std::string high = format_length(most->second.min_chip_mm, job.report_inch);
+      parts.push_back(
+          fmt::format("never set below {} per tooth (--min-chip)", low == high ? low : low + " to " + high));
+    }
+    if (!parts.empty()) job.assumptions.push_back(fmt::format("Feeds are {}", fmt::join(parts, ", and ")));
+  }
+}
+
+void note_settings(const JobSources& sources, const ChosenTools& chosen, Job& job) {
+  std::vector<std::string> parts = sources.from_settings;
+  if (std::ranges::any_of(chosen, [](const auto& entry) { return !entry.second.from_settings.empty(); }))
+    parts.emplace_back("tools");
+  if (sources.settings.name.empty()) return;
+  const std::string line = fmt::format("Settings file {}{}{}", printable(sources.settings.name),
+                                       parts.empty() ? " was read" : ": ", fmt::join(parts, ", "));
+  job.assumptions.insert(job.assumptions.begin(), line);
+}
+
+Machining machining_of(const gcode::Program& program, const ChosenTools& tools) {
+  Machining machining{&program, {}};
+  for (const auto& [number, tool] : tools) machining.diameters_mm[number] = tool.spec.diameter_mm.value_or(0);
+  return machining;
+}
+
+Tools settle_tools(const ChosenTools& chosen, const std::map<int, double>& depths_mm,
+                   const JobSources& sources, bool inch) {
+  Tools tools;
+  for (const auto& [number, tool] : chosen)
+    tools.emplace(number, settle_tool(tool.spec, depths_mm.at(number), sources.min_chip_mm, inch));
+  return tools;
+}
+
+void warn_of_tools(const ChosenTools& chosen, const JobSources& sources, Job& job) {
+  for (const auto& [number, tool] : chosen) {
+    for (const std::string& warning : tool.warnings) job.warnings.push_back({0, "tool_library", warning});
+    if (!tool.other_in_comments) continue;
+    job.warnings.push_back(
+        {tool.other_in_comments->where.line, "tool_mismatch",
+         fmt::format("{} is taken as {} ({}), but the program was made for {}", tool_label(number),
+                     job.tools.at(number).name, printable(tool.spec.where.file),
+                     describe_tool(*tool.other_in_comments, job.report_inch))});
+  }
+  if (chosen.contains(gcode::kNoTool) || !job.earlier.empty()) return;
+  for (const ToolSpec& flag : sources.tools.flags) {
+    if (!flag.number || chosen.contains(*flag.number)) continue;
+    job.warnings.push_back(
+        {0, "tool_unused",
+         fmt::format("{} has no effect: the program never cuts with T{}", flag.where.file, *flag.number)});
+  }
+}
+
+std::string earlier_note(const EarlierProgram& earlier, const ChosenTools& chosen) {
+  std::vector<std::string> parts;
+  for (const auto& [number, tool] : chosen) {
+    parts.push_back((number == gcode::kNoTool ? "" : tool_label(number) + " ") +
+                    earlier.tools.at(number).name +
+                    (tool.borrowed                ? " (the job's own tool; --after-tool gives another)"
+                     : tool.from_comments.empty() ? ""
+                                                  : " (from its comments)"));
+  }
+  return fmt::format("{} has already run{}{}", printable(earlier.program.name),
+                     parts.empty() ? "" : ", with ", fmt::join(parts, ", "));
+}
+
+}  // namespace
+
+gcode::Program read_program_file(const std::string& path) {
+  return gcode::read_program(read_file(path, "program", gcode::ReadOptions{}.max_file_bytes), path);
+}
+
+Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpose purpose) {
+  JobSources sources = read_sources(options, program.inch);
+  if (purpose == Purpose::optimize) require_a_limit(sources);
+  Job job = start_job(sources, program.inch);
+  const gcode::Header header = gcode::read_header(program);
+  const ChosenTools chosen = choose_tools(program, header, sources.tools);
+  require_outlines(chosen, program.name, "--tool");
+
+  std::vector<ChosenTools> earlier_tools;
+  std::vector<Machining> programs;
+  job.earlier.reserve(sources.after.size());  // `programs` points into it.
+  for (const EarlierSpec& spec : sources.after) {
+    const gcode::Program& earlier =
+        job.earlier.emplace_back(EarlierProgram{read_program_file(spec.path)}).program;
+    earlier_tools.push_back(choose_earlier_tools(earlier, spec.tools, sources.tools, chosen));
+    require_outlines(earlier_tools.back(), earlier.name, "--after-tool");
+    programs.push_back(machining_of(earlier, earlier_tools.back()));
+  }
+  programs.push_back(machining_of(program, chosen));
+
+  const PlacedStock placed = place_stock(sources, header.stock, programs, job.report_inch);
+  job.stock = placed.stock;
+  job.stock_guessed = placed.guessed;
+  job.z_points_down = placed.z_points_down;
+  job.tools = settle_tools(chosen, deepest_cuts_mm(program, placed), sources, job.report_inch);
+  check_speeds(program, purpose, job);
+  settle_exemptions(program, options, sources, job.feed);
+
+  job.assumptions = program.assumptions;
+  settle_wood(options, sources, MaterialUse::toolpath, job);
+  append(job.assumptions, placed.assumptions);
+  append(job.warnings, placed.warnings);
+  for (std::size_t i = 0; i < job.earlier.size(); ++i) {
+    EarlierProgram& earlier = job.earlier[i];
+    earlier.tools =
+        settle_tools(earlier_tools[i], deepest_cuts_mm(earlier.program, placed), sources, job.report_inch);
+    job.assumptions.push_back(earlier_note(earlier, earlier_tools[i]));
+  }
+  append(job.assumptions, tool_assumptions(chosen, job.tools, job.report_inch));
+  warn_of_tools(chosen, sources, job);
+  note_machine(sources, job);
+  note_defaults(sources, chosen, purpose == Purpose::optimize, job);
+  note_timing(sources, job);
+  note_settings(sources, chosen, job);
+  return job;
+}
+
+CutJob prepare_cut_job(const JobOptions& options, double depth_mm) {
+  constexpr double kHalfSlabMm = 1000;
+  const JobSources sources = read_sources(options, std::nullopt);
+  Job job = start_job(sources, false);
+  const gcode::Program one_move{.name = "cut", .moves = {gcode::Move{}}};
+  const ChosenTools chosen = choose_tools(one_move, {}, sources.tools);
+  require_outlines(chosen, one_move.name, "--tool");
+  if (!job.rpm)
+    throw InputError({one_move.name}, "the spindle speed is missing", "Add it, such as --rpm 18000.");
+  if (const auto fault = speed_fault(*job.rpm, job.machine, true))
+    job.warnings.push_back({0, "spindle_speed", *fault});
+  job.stock = geometry::box_stock({{-kHalfSlabMm, -kHalfSlabMm, -depth_mm}, {kHalfSlabMm, kHalfSlabMm, 0}});
+  job.tools = settle_tools(chosen, {{gcode::kNoTool, depth_mm}}, sources, job.report_inch);
+  forcemodel::Material material = settle_wood(options, sources, MaterialUse::single_cut, job);
+  append(job.assumptions, tool_assumptions(chosen, job.tools, job.report_inch));
+  warn_of_tools(chosen, sources, job);
+  note_machine(sources, job);
+  note_defaults(sources, chosen, false, job);
+  note_settings(sources, chosen, job);
+  return {std::move(job), std::move(material), sources.files};
+}
+
+std::vector<std::string> check_job_options(const JobOptions& options, Purpose purpose) {
+  // A tool table that states no unit takes the program's; here any will do.
+  const JobSources sources = read_sources(options, false);
+  if (purpose == Purpose::optimize) require_a_limit(sources);
+  settle_material(sources.material, MaterialUse::toolpath);
+  return sources.files;
+}
+
+}  // namespace grainforce

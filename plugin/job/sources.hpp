@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "blank/grain_settings.hpp"
+#include "blank/stock_settings.hpp"
+#include "job/job_file.hpp"
+#include "job/machines.hpp"
+#include "job/tool_choice.hpp"
+#include "material/material_settings.hpp"
+
+namespace grainforce {
+
+/// All that the user has said, with the flags laid over the job file and that over the settings file.
+/// Nothing here depends on the program's text.
+struct JobSources {
+  JobFile job_file;
+  JobFile settings;
+
+  MaterialSettings material;
+  GrainSettings grain;
+  StockSettings stock;
+  MachineSettings machine;
+  ToolSources tools;
+  std::vector<EarlierSpec> after;
+
+  Limits limits;                           ///< The machine's included.
+  std::vector<std::string> stated_limits;  ///< Keys of [limits].
+  std::optional<double> rpm;
+  std::optional<double> max_factor;
+  std::optional<double> min_chip_mm;
+  std::optional<bool> report_inch;
+
+  std::vector<std::string> from_settings;  ///< What the settings file gave, for people.
+  std::vector<std::string> assumptions;
+  std::vector<std::string> files;  ///< Every file that the options name, directly or not.
+
+  bool states_limit(std::string_view key) const {
+    return std::ranges::find(stated_limits, key) != stated_limits.end();
+  }
+};
+
+/// Reads the files that the options name, but for programs, solids, maps and photos. `program_inch` helps
+/// with tool tables that state no unit. Throws InputError.
+JobSources read_sources(const JobOptions& options, std::optional<bool> program_inch);
+
+}  // namespace grainforce

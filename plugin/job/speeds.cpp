@@ -1,0 +1,60 @@
+#include "job/speeds.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "job/survey.hpp"
+
+namespace grainforce {
+
+std::optional<std::string> speed_fault(double rpm, const Machine& machine, bool stated) {
+  // Grbl's S runs to 1000 by default, and several CAM programs write that or 1 when the speed is set by hand.
+  constexpr double kHighestPlaceholderRpm = 1000;
+  const std::string speed = stated ? format_number(rpm, 0) + " rpm" : "S" + format_number(rpm, 2);
+  if (rpm < machine.rpm_min || rpm > machine.rpm_max) {
+    const std::string range = std::isfinite(machine.rpm_max)
+                                  ? fmt::format("{:.0f} to {:.0f} rpm", machine.rpm_min, machine.rpm_max)
+                                  : fmt::format("{:.0f} rpm and up", machine.rpm_min);
+    return fmt::format("{} is outside the range of {}, {}", speed, machine.name, range);
+  }
+  if (stated || rpm > kHighestPlaceholderRpm || machine.rpm_min > 0) return std::nullopt;
+  return speed + " is far too slow for a router, and so probably a placeholder";
+}
+
+void check_speeds(const gcode::Program& program, Purpose purpose, Job& job) {
+  constexpr std::size_t kMostWarnings = 5;
+  const double top_mm = job.stock->bounds().max.z;
+  const gcode::Move* first_feed = nullptr;
+  bool any_speed = false;
+  std::set<double> faulty;
+  double last_rpm = 0;
+  for (const gcode::Move& move : program.moves) {
+    if (move.rapid) continue;
+    if (first_feed == nullptr) first_feed = &move;
+    const double rpm = running_rpm(job, move);
+    any_speed = any_speed || rpm > 0;
+    if (rpm <= 0 || rpm == last_rpm || !move.start_known ||
+        tip_bounds(move, job.z_points_down).min.z >= top_mm)
+      continue;
+    // A drill may really turn slowly.
+    const bool drill = job.tools.at(move.tool).cutter.profile.shape() == geometry::Shape::drill;
+    if (drill && job.machine.name.empty()) continue;
+    last_rpm = rpm;
+    const auto fault = speed_fault(rpm, job.machine, job.rpm.has_value());
+    if (!fault || faulty.size() == kMostWarnings || !faulty.insert(rpm).second) continue;
+    const std::string remedy = job.rpm ? "Give a speed that the spindle can run with --rpm, or correct "
+                                         "rpm_min and rpm_max under [machine]"
+                                       : "Every load depends on the speed: give the real one with --rpm";
+    if (purpose == Purpose::optimize && !job.machine.name.empty()) {
+      throw InputError({program.name, job.rpm ? 0 : move.line}, *fault, remedy + ".");
+    }
+    job.warnings.push_back({job.rpm ? 0 : move.line, "spindle_speed", *fault + ". " + remedy});
+  }
+  if (first_feed == nullptr || any_speed) return;
+  throw InputError({program.name, first_feed->line},
+                   "the program cuts, but gives no spindle speed (no S word)",
+                   "Give the speed that you set on the router, such as --rpm 18000.");
+}
+
+}  // namespace grainforce

@@ -1,0 +1,248 @@
+#include <fmt/format.h>
+
+#include "base/quantity.hpp"
+#include "base/text.hpp"
+#include "report/layout.hpp"
+#include "report/report.hpp"
+
+namespace grainforce {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+constexpr std::size_t kMostOverloads = 5;
+constexpr std::size_t kMostOperations = 16;
+constexpr std::size_t kMostWarningsOfAKind = 3;
+
+/// Rounded away from the limit, so that an overload never reads as 100 % and a pass never as more.
+std::string percent(double share) {
+  return fmt::format("{:.0f} %", share > 1 ? std::max(std::round(share * 100), 101.0) : share * 100);
+}
+
+std::string rounded(double value) { return format_number(value, value < 1 ? 3 : value < 10 ? 1 : 0); }
+
+std::string load_text(Limit limit, double value, bool inch) {
+  return limit_unit(limit) == "mm" ? format_length(value, inch)
+                                   : fmt::format("{} {}", rounded(value), limit_unit(limit));
+}
+
+std::string against(double value, double allowed, std::string_view unit) {
+  return fmt::format("{}{} {}", rounded(value), std::isfinite(allowed) ? " / " + rounded(allowed) : "", unit);
+}
+
+std::string lines_text(const Overload& overload) {
+  if (overload.first_line == overload.last_line) return fmt::format("line {}", overload.first_line);
+  return fmt::format("lines {}-{}", overload.first_line, overload.last_line);
+}
+
+std::string heading(const gcode::Program& program, const Job& job) {
+  std::string text = fmt::format("{}: {}", program.name, job.material_name);
+  if (!job.machine.name.empty()) text += " on " + job.machine.name;
+  if (job.rpm) text += fmt::format(" at {:.0f} rpm", *job.rpm);
+  return printable(text) + "\n";
+}
+
+std::string assumptions_section(const Job& job) {
+  std::string text = job.assumptions.empty() ? "" : "\nAssumptions\n";
+  for (const std::string& assumption : job.assumptions) {
+    const std::string shown = printable(assumption);
+    text += wrapped("  - ", std::string_view(shown).substr(0, shown.find_last_not_of('.') + 1));
+  }
+  return text;
+}
+
+std::string warnings_section(const Analysis& analysis) {
+  std::string text = analysis.warnings.empty() ? "" : "\nWarnings\n";
+  std::map<std::string, std::size_t> counts;
+  std::size_t hidden = 0;
+  for (const Warning& warning : analysis.warnings) {
+    if (++counts[warning.kind] > kMostWarningsOfAKind) {
+      ++hidden;
+      continue;
+    }
+    text += wrapped("  ! ", (warning.line > 0 ? fmt::format("line {}: ", warning.line) : "") +
+                                printable(warning.message));
+  }
+  return hidden == 0 ? text
+                     : text + fmt::format("  ! and {} more of these kinds; --json has them all\n", hidden);
+}
+
+/// Where there are too many, those with the highest loads, still in running order.
+std::vector<OperationSummary> shown_operations(const Analysis& analysis) {
+  std::vector<OperationSummary> shown = analysis.operations;
+  // An operation that only positions the tool would be a row of zeros.
+  std::erase_if(shown,
+                [&](const OperationSummary& row) { return row.load == 0 && analysis.summary.max_load > 0; });
+  if (shown.size() <= kMostOperations) return shown;
+  std::vector<double> loads(shown.size());
+  std::ranges::transform(shown, loads.begin(), &OperationSummary::load);
+  std::ranges::sort(loads, std::greater());
+  std::erase_if(shown, [&](const OperationSummary& row) { return row.load < loads[kMostOperations - 1]; });
+  while (shown.size() > kMostOperations) {
+    shown.erase(std::min_element(shown.rbegin(), shown.rend(),
+                                 [](const auto& a, const auto& b) { return a.load < b.load; })
+                    .base() -
+                1);
+  }
+  return shown;
+}
+
+std::string operations_section(const gcode::Program& program, const Job& job, const Analysis& analysis) {
+  const std::vector<OperationSummary> shown = shown_operations(analysis);
+  if (shown.empty()) return "";
+  const bool named =
+      std::ranges::any_of(shown, [&](const auto& row) { return !program.operations[row.operation].empty(); });
+  const double margin = 1 / job.limits.safety_factor;
+  Rows rows{{"Tool", named ? "Operation" : "", "Time", "Power", "Force", "Load", ""}};
+  for (const OperationSummary& row : shown) {
+    const auto tool = job.tools.find(row.tool);
+    const std::string number = row.tool == gcode::kNoTool ? "" : fmt::format("T{} ", row.tool);
+    rows.push_back({number + (tool != job.tools.end() ? tool->second.name : ""),
+                    clipped(program.operations[row.operation], 20), format_duration(row.time_s),
+                    against(row.max_power_w, row.power_limit_w * margin, "W"),
+                    against(row.max_peak_force_n, job.limits.force_n * margin, "N"), percent(row.load),
+                    row.load > 0 ? std::string(limit_label(row.limit)) : ""});
+  }
+  const bool limited = std::isfinite(std::min(shown.front().power_limit_w, job.limits.force_n));
+  std::string text =
+      limited ? fmt::format("\nPeak loads / what is allowed (the limit over the safety factor of {:g})\n",
+                            job.limits.safety_factor)
+              : "\nPeak loads\n";
+  text += aligned(rows, "llrrrrl");
+  const std::size_t loaded =
+      std::ranges::count_if(analysis.operations, [](const auto& row) { return row.load > 0; });
+  if (loaded > shown.size())
+    text += fmt::format("  and {} more, with no higher load\n", loaded - shown.size());
+  return text;
+}
+
+std::string overloads_section(const Job& job, const Analysis& analysis, std::string_view title) {
+  if (analysis.overloads.empty()) return "";
+  const bool inch = job.report_inch;
+  const auto axis = [&](double value_mm) {
+    return inch ? format_number(value_mm / kMmPerInch, 3) : format_number(value_mm, 1);
+  };
+  std::string text = fmt::format("\n{}\n", title);
+  const std::size_t count = std::min(analysis.overloads.size(), kMostOverloads);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Overload& overload = analysis.overloads[i];
+    const LimitShare& worst = overload.worst;
+    text += wrapped(fmt::format("  {}. ", i + 1),
+                    fmt::format("{}, {} at X{} Y{} Z{}: {} {}, {} of the {} allowed", lines_text(overload),
+                                cause_label(overload.cause), axis(overload.position.x),
+                                axis(overload.position.y), axis(overload.position.z),
+                                limit_label(worst.limit), load_text(worst.limit, worst.value, inch),
+                                percent(worst.share()), load_text(worst.limit, worst.allowed, inch)));
+    if (!overload.advice.empty()) text += wrapped("     ", printable(overload.advice));
+  }
+  if (analysis.overloads.size() > count)
+    text +=
+        fmt::format("  and {} more; --html and --json show them all\n", analysis.overloads.size() - count);
+  return text;
+}
+
+std::string totals_line(const Job& job, const Summary& summary) {
+  const std::string volume = job.report_inch ? rounded(summary.removed_mm3 / std::pow(kMmPerInch, 3)) + " in³"
+                                             : rounded(summary.removed_mm3 / 1000) + " cm³";
+  return fmt::format("  In all {}, removing {}\n", format_duration(summary.machine_time_s), volume);
+}
+
+std::string comparison_section(const Optimization& optimization) {
+  const auto row = [](std::string label, const Analysis& analysis) -> std::vector<std::string> {
+    const Summary& summary = analysis.summary;
+    return {std::move(label),
+            format_duration(summary.machine_time_s),
+            rounded(summary.max_power_w) + " W",
+            rounded(summary.max_peak_force_n) + " N",
+            percent(summary.max_load),
+            std::to_string(analysis.overloads.size())};
+  };
+  Rows rows{{"", "Time", "Power", "Force", "Load", "Overloads"},
+            row("Before", optimization.before),
+            row("After", optimization.after)};
+  std::string note;
+  if (optimization.uniform_override && optimization.uniform_override_time_s) {
+    if (*optimization.uniform_override != 1) {
+      rows.push_back(
+          {fmt::format("Feed override of {:.0f} % instead", std::floor(*optimization.uniform_override * 100)),
+           format_duration(*optimization.uniform_override_time_s)});
+    }
+  } else {
+    note = "  No single feed override above the feed floor would hold the limits.\n";
+  }
+  return "\nBefore and after\n" + aligned(rows, "lrrrrr") + note;
+}
+
+std::string worst_text(const Analysis& analysis) {
+  const Overload& worst = analysis.overloads.front();
+  return fmt::format("{} at {} in {}", limit_label(worst.worst.limit), percent(worst.worst.share()),
+                     lines_text(worst));
+}
+
+/// What the figures leave out.
+std::string reservations(const Analysis& analysis) {
+  std::string text;
+  if (const std::uint32_t count = analysis.summary.unchecked_moves; count > 0) {
+    text += fmt::format(" {} could not be checked.", counted(count, "feed move"));
+  }
+  if (!analysis.warnings.empty())
+    text +=
+        fmt::format(" Read the {}.",
+                    analysis.warnings.size() == 1 ? "warning" : counted(analysis.warnings.size(), "warning"));
+  return text;
+}
+
+std::string within_limits(const Analysis& analysis) {
+  if (analysis.summary.max_load <= 0) return "NO LOAD FOUND: no move that could be checked cuts the stock.";
+  return fmt::format("WITHIN LIMITS{}: the highest load is {} of what is allowed.",
+                     analysis.summary.unchecked_moves > 0 ? " where checked" : "",
+                     percent(analysis.summary.max_load));
+}
+
+}  // namespace
+
+std::string verdict(const Analysis& analysis) {
+  if (analysis.overloads.empty()) return within_limits(analysis) + reservations(analysis);
+  const std::size_t count = analysis.overloads.size();
+  const std::size_t fixable = std::ranges::count_if(analysis.overloads, &Overload::fixable);
+  const std::string remedy =
+      fixable == count
+          ? fmt::format("Lower feeds fix {}: run `grainforce optimize`.", count == 1 ? "it" : "them all")
+      : fixable == 0 ? "Lower feeds alone cannot fix that."
+                     : fmt::format("Lower feeds (`grainforce optimize`) fix {} of them.", fixable);
+  return fmt::format("OVERLOADED in {}, at worst {}. {}{}", counted(count, "place"), worst_text(analysis),
+                     remedy, reservations(analysis));
+}
+
+std::string verdict(const Optimization& optimization) {
+  const Analysis& after = optimization.after;
+  std::vector<std::string> changes;
+  if (optimization.slowed_moves > 0)
+    changes.push_back(counted(optimization.slowed_moves, "move") + " slowed");
+  if (optimization.quickened_moves > 0)
+    changes.push_back(counted(optimization.quickened_moves, "move") + " sped up");
+  const std::string changed = changes.empty()
+                                  ? "No feed was changed."
+                                  : fmt::format("{}; the path is unchanged.", fmt::join(changes, " and "));
+  const std::string state = after.overloads.empty()
+                                ? within_limits(after)
+                                : fmt::format("STILL OVERLOADED in {}, at worst {}.",
+                                              counted(after.overloads.size(), "place"), worst_text(after));
+  return fmt::format("{} {}{}", state, changed, reservations(after));
+}
+
+std::string summary_text(const gcode::Program& program, const Job& job, const Analysis& analysis) {
+  return heading(program, job) + assumptions_section(job) + operations_section(program, job, analysis) +
+         totals_line(job, analysis.summary) + overloads_section(job, analysis, "Overloads, worst first") +
+         warnings_section(analysis) + "\n" + wrapped("", verdict(analysis));
+}
+
+std::string summary_text(const gcode::Program& input, const Job& job, const Optimization& optimization) {
+  const Analysis& after = optimization.after;
+  return heading(input, job) + assumptions_section(job) +
+         operations_section(optimization.program, job, after) + comparison_section(optimization) +
+         overloads_section(job, after, "Overloads that remain, by the lines of the new program") +
+         warnings_section(after) + "\n" + wrapped("", verdict(optimization));
+}
+
+}  // namespace grainforce
