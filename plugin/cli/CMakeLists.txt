@@ -9,3 +9,8 @@ set_source_files_properties(main.cpp PROPERTIES
   # Optimising CLI11 takes the compiler long and saves the user nothing.
   COMPILE_OPTIONS $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O0>)
 grainforce_compile_options(grainforce)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 takes the strings of a nested aggregate, such as a Command's operand, for uninitialised.
+  file(GLOB commands CONFIGURE_DEPENDS *_command.cpp)
+  set_source_files_properties(${commands} PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()

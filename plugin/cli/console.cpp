@@ -39,9 +39,22 @@ void print_error(const InputError& error) {
 void print_summary(std::string_view text, const std::vector<std::string>& output_paths) {
   if (std::ranges::any_of(output_paths, is_standard_output)) {
     print_err(text);
-  } else {
-    print_out(text);
+    return;
   }
+  try {
+    print_out(text);
+  } catch (const InputError&) {
+    // Status 2 promises that nothing was written, so a reader that has gone away cannot cause it now.
+    if (std::ranges::all_of(output_paths, &std::string::empty)) throw;
+  }
+}
+
+std::string written_note(const std::vector<std::string>& output_paths) {
+  std::string note;
+  for (const std::string& path : output_paths) {
+    if (!path.empty() && !is_standard_output(path)) note += "Wrote " + printable(path) + "\n";
+  }
+  return note;
 }
 
 ProgressBar::ProgressBar(std::string_view label) : label_(printable(label.substr(0, kLabelWidth))) {}

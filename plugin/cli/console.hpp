@@ -20,6 +20,9 @@ void print_error(const InputError& error);
 /// Text for people goes to standard output, or to standard error where one of `output_paths` takes that.
 void print_summary(std::string_view text, const std::vector<std::string>& output_paths);
 
+/// A line "Wrote FILE" for each of these paths that names a file.
+std::string written_note(const std::vector<std::string>& output_paths);
+
 /// A bar on standard error, where that is a terminal and the run is long. It erases itself at the end.
 class ProgressBar {
  public:

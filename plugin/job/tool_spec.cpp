@@ -184,7 +184,7 @@ ToolSpec read_tool(const TableReader& table) {
 std::string tool_toml(const ToolSpec& spec) {
   std::string text;
   if (spec.number) text += fmt::format("number = {}\n", *spec.number);
-  if (!spec.name.empty()) text += fmt::format("name = {}\n", escaped_string(spec.name));
+  if (!spec.name.empty()) text += fmt::format("name = {}\n", toml_string(spec.name));
   if (spec.shape) text += fmt::format("shape = \"{}\"\n", shape_key(*spec.shape));
   for (const Field& field : kFields) {
     if (const auto& value = spec.*field.member) text += fmt::format("{} = {}\n", field.key, *value);

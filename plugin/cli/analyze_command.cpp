@@ -1,0 +1,44 @@
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "cli/output_files.hpp"
+#include "html/page.hpp"
+#include "job/prepare.hpp"
+#include "report/report.hpp"
+
+namespace grainforce::cli {
+namespace {
+
+int run(const Arguments& arguments) {
+  const std::string& path = arguments.operands.front();
+  const ReportPaths& reports = arguments.reports;
+  std::vector<std::string> inputs = check_job_options(arguments.job, Purpose::analyze);
+  inputs.push_back(path);
+  check_output_paths(reports.all(), inputs);
+
+  const gcode::Program program = read_program_file(path);
+  const Job job = prepare_job(program, arguments.job, Purpose::analyze);
+  const Analysis analysis = analyze(program, job, ProgressBar("Analysing").control(arguments.job.threads));
+
+  std::vector<OutputFile> files;
+  if (!reports.json.empty()) files.push_back({reports.json, json_report(program, job, analysis)});
+  if (!reports.csv.empty()) files.push_back({reports.csv, csv_report(program, job, analysis)});
+  if (!reports.html.empty()) files.push_back({reports.html, analysis_page(program, job, analysis)});
+  write_outputs(files);
+  print_summary(summary_text(program, job, analysis) + written_note(reports.all()), reports.all());
+  return analysis.overloads.empty() ? kExitWithinLimits : kExitOverloaded;
+}
+
+const Registration kRegistration(
+    {.name = "analyze",
+     .summary = "Find where force and spindle power are too high",
+     .operand = {"PROGRAM", "A G-code file"},
+     .job_options = true,
+     .reports = true,
+     .examples = "grainforce analyze part.nc --material oak --machine shapeoko --tool flat:1/4in\n"
+                 "grainforce analyze sign.nc --tool 1=flat:6 --tool 2=vee:12.7:60 --thickness 19 --grain x\n"
+                 "grainforce analyze part.nc --job part.toml --html part.html",
+     .order = 10,
+     .run = run});
+
+}  // namespace
+}  // namespace grainforce::cli

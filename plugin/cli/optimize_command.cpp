@@ -1,0 +1,122 @@
+#include <fmt/core.h>
+
+#include "base/files.hpp"
+#include "cli/console.hpp"
+#include "cli/run.hpp"
+#include "job/prepare.hpp"
+#include "report/report.hpp"
+
+namespace grainforce::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Task {
+  std::string input;
+  std::string output;
+  ReportPaths reports;
+
+  std::vector<std::string> outputs() const { return {output, reports.json, reports.csv, reports.html}; }
+};
+
+/// Folders that outputs need. Those that this run made and left empty are removed again.
+class OutputFolders {
+ public:
+  OutputFolders() = default;
+  OutputFolders(const OutputFolders&) = delete;
+  OutputFolders& operator=(const OutputFolders&) = delete;
+  ~OutputFolders() {
+    std::error_code not_empty;
+    for (auto folder = made_.rbegin(); folder != made_.rend(); ++folder) fs::remove(*folder, not_empty);
+  }
+
+  /// `target` itself where it names a file, or else `name` inside it.
+  std::string place(const std::string& target, const fs::path& name, bool must_be_folder) {
+    std::error_code error;
+    const fs::path folder = to_path(target);
+    if (target.empty() || !(must_be_folder || !folder.has_filename() || fs::is_directory(folder, error)))
+      return target;
+    if (is_standard_output(target) || is_file(target)) {
+      throw InputError({target}, "this is not a folder",
+                       "For several programs, give -o and each report a folder.");
+    }
+    if (fs::create_directory(folder, error)) made_.push_back(folder);
+    if (error)
+      throw InputError({target}, "cannot create the folder: " + error.message(), "Choose another place.");
+    return from_path(folder / name);
+  }
+
+ private:
+  std::vector<fs::path> made_;
+};
+
+std::vector<Task> plan_tasks(const Arguments& arguments, OutputFolders& folders) {
+  std::vector<std::string> inputs = check_job_options(arguments.job, Purpose::optimize);
+  const bool several = arguments.operands.size() > 1;
+  const ReportPaths& reports = arguments.reports;
+  std::vector<Task> tasks;
+  std::vector<std::string> outputs;
+  for (const std::string& input : arguments.operands) {
+    const auto place = [&](const std::string& target, const char* extension) {
+      fs::path name = to_path(input).filename();
+      return folders.place(target, *extension != 0 ? name.replace_extension(extension) : name, several);
+    };
+    tasks.push_back(
+        {input,
+         place(arguments.text("--output").value_or(""), ""),
+         {place(reports.json, ".json"), place(reports.csv, ".csv"), place(reports.html, ".html")}});
+    inputs.push_back(input);
+    std::ranges::copy(tasks.back().outputs(), std::back_inserter(outputs));
+  }
+  check_output_paths(outputs, inputs);
+  return tasks;
+}
+
+int run(const Arguments& arguments) {
+  OutputFolders folders;
+  const std::vector<Task> tasks = plan_tasks(arguments, folders);
+  std::vector<OutputFile> files;
+  std::string summaries;
+  int status = kExitWithinLimits;
+  for (const Task& task : tasks) {
+    try {
+      const std::string label = from_path(to_path(task.input).filename());
+      const OptimizedProgram optimized =
+          optimize_file(task.input, arguments.job, ProgressBar(label).control(arguments.job.threads));
+      std::ranges::move(output_files(optimized, task.output, task.reports), std::back_inserter(files));
+      summaries += (summaries.empty() ? "" : "\n\n") +
+                   summary_text(optimized.input, optimized.job, optimized.result) +
+                   written_note(task.outputs());
+      status = std::max(status, optimized.exit_status());
+    } catch (const InputError& error) {
+      print_error(error);
+      status = kExitRefused;
+    }
+  }
+  if (status == kExitRefused) {
+    if (tasks.size() > 1) print_err(fmt::format("None of the {} programs was written.\n", tasks.size()));
+    return status;
+  }
+  write_outputs(files);
+  print_summary(summaries, tasks.front().outputs());
+  return status;
+}
+
+const Registration kRegistration(
+    {.name = "optimize",
+     .summary = "Rewrite the feeds so that every limit holds; the path stays as it is",
+     .operand = {"PROGRAM", "One or more G-code files, which are never changed", true},
+     .options = {{"--output", "OUT",
+                  "The new program. For several programs, this and each report name a folder", true, false,
+                  "-o"}},
+     .job_options = true,
+     .reports = true,
+     .examples =
+         "grainforce optimize part.nc -o part-safe.nc --material oak --machine shapeoko\n"
+         "grainforce optimize finish.nc -o finish-safe.nc --after rough.nc --job part.toml --max-factor 1.5\n"
+         "grainforce optimize *.nc -o safe --html safe --material walnut --max-power 400",
+     .order = 20,
+     .run = run});
+
+}  // namespace
+}  // namespace grainforce::cli
