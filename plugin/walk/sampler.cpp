@@ -134,6 +134,28 @@ Sampler::Reading Sampler::read_start(std::size_t move, double spacing_mm) {
   return read_engagement(0);
 }
 
+/// Reads every station after the first, but for those in a stretch that is known to be steady.
+void Sampler::read_stations() {
+  constexpr std::size_t kFewestWorthSkipping = 3;
+  std::size_t next_look = 1;
+  std::size_t patience = 1;
+  for (std::size_t i = 1; i < stations_.size(); ++i) {
+    const float edge_before = coarse_.back().edge_mm_rad;
+    Reading reading = coarse_.emplace_back(read_at(stations_[i]));
+    if (i < next_look || i + kFewestWorthSkipping >= stations_.size() || reading.edge_mm_rad != edge_before)
+      continue;
+    const double steady_t = reading.t + gauge_.steady_distance_mm() / length_mm_;
+    const std::size_t last =
+        std::upper_bound(stations_.begin(), stations_.end() - 1, steady_t) - stations_.begin() - 1;
+    patience = last > i ? 1 : std::min<std::size_t>(2 * patience, 16);
+    next_look = last + 1 + patience;
+    if (last == i) continue;
+    i = last;
+    reading.t = stations_[i];
+    coarse_.push_back(reading);
+  }
+}
+
 /// Adds readings between the two where the engagement jumps, and then the later one. Only geometry
 /// decides, so that a program with other feeds is sampled at the same places.
 void Sampler::refine_between(const Reading& before, const Reading& after, double finest_t) {
@@ -188,7 +210,7 @@ MoveResult Sampler::walk(std::size_t move, Tally& tally) {
   // Where the move is cut off at the stock's bounds, the wood begins just inside them.
   const double inside_t = std::min(0.002 / length_mm_, 0.5 * (stations_[1] - stations_[0]));
   coarse_.assign(1, stations_[0] == 0 ? read_start(move, spacing_mm) : read_at(stations_[0] + inside_t));
-  for (std::size_t i = 1; i < stations_.size(); ++i) coarse_.push_back(read_at(stations_[i]));
+  read_stations();
   if (stations_.back() == 1) {
     ended_move_ = move;
     end_reading_ = coarse_.back();

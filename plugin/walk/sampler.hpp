@@ -54,6 +54,7 @@ class Sampler {
   Reading read_engagement(double t);
   Reading read_at(double t);
   Reading read_start(std::size_t move, double spacing_mm);
+  void read_stations();
   void refine_between(const Reading& before, const Reading& after, double finest_t);
   void refine_peaks(double finest_t);
   void add_sums(Tally& tally) const;

@@ -39,6 +39,8 @@ class EngagementFinder {
 
   /// `path` and `tool` are those with which `move` was added.
   void find(std::uint32_t move, const Curve& path, const Profile& tool, double t, Engagement& engagement);
+  /// How far beyond the place found last its `engagement` is sure to stay the same; often 0.
+  double steady_distance_mm(const Engagement& engagement) const;
 
  private:
   struct State;

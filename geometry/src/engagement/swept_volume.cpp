@@ -2,6 +2,7 @@
 
 #include "engagement/nose_survey.hpp"
 #include "engagement/side_survey.hpp"
+#include "engagement/steadiness.hpp"
 
 namespace grainforce::geometry {
 namespace {
@@ -100,6 +101,14 @@ void EngagementFinder::find(std::uint32_t move, const Curve& path, const Profile
   s.flat.append_arcs(engagement.arcs);
   s.flank.append_arcs(engagement.arcs);
   s.side.append_arcs(engagement.arcs);
+}
+
+double EngagementFinder::steady_distance_mm(const Engagement& engagement) const {
+  // What clears the nose may stand as high as the nose does.
+  const Place& place = state_->place;
+  double top_mm = std::min(place.tool->nose_height_mm(), state_->tree.stock_bounds.max.z - place.tip.z);
+  for (const EngagedArc& arc : engagement.arcs) top_mm = std::max<double>(top_mm, arc.top_mm());
+  return geometry::steady_distance_mm(state_->tree, place, top_mm);
 }
 
 }  // namespace grainforce::geometry
