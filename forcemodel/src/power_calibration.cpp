@@ -111,7 +111,7 @@ class PowerFitter {
   }
 
   std::optional<Fit> best() const {
-    const std::optional<Fit> line = grown({Form::line, {slope, offset}, {30, 3}});
+    std::optional<Fit> line = grown({Form::line, {slope, offset}, {30, 3}});
     if (!has_grain_) return line;
     const std::optional<Fit> scaled = grown({Form::default_law, {slope, offset}, {1, 2}});
     if (!line || !scaled) return line ? line : scaled;

@@ -1,1 +1,3 @@
-grainforce_tests(laws grainforce_plugin grainforce_test_support)
+find_package(nlohmann_json REQUIRED)
+
+grainforce_tests(laws grainforce_plugin grainforce_test_cli nlohmann_json::nlohmann_json)
