@@ -54,7 +54,10 @@ struct Plan {
             std::round(std::lerp(slow_mm_min, fast_mm_min, pass.feed_share)), rpm, pass.mode};
   }
   double ramp_mm() const { return depth_mm / kRampSlope; }
-  double length_mm() const { return ramp_mm() + kSteadyLengthMm; }
+  /// A side cut stops short of its slot's round end, where the load would rise.
+  double length_mm(const Pass& pass = kPasses[0]) const {
+    return ramp_mm() + kSteadyLengthMm + (pass.width_diameters < 1 ? 0 : diameter_mm);
+  }
   /// The cuts along X lie at the front. Those along Y start behind them.
   Vec3 start(const Pass& pass, bool along_y) const {
     if (!along_y)
@@ -131,7 +134,8 @@ std::string cut_moves(const Plan& plan, const Pass& pass, bool along_y) {
       "G0 X{:.3f} Y{:.3f}\nG4 P8\nG0 Z{:.3f}\nG1 Z0 F{:.0f}\nG1 {} Z{:.3f} F{:.0f}\nG1 {} F{:.0f}\nG0 "
       "Z{:.3f}\n",
       start.x, start.y, kApproachHeightMm, std::ceil(plan.ramp_mm_min * kRampSlope), ahead(plan.ramp_mm()),
-      -plan.depth_mm, plan.ramp_mm_min, ahead(plan.length_mm()), plan.cut(pass).feed_mm_min, kSafeHeightMm);
+      -plan.depth_mm, plan.ramp_mm_min, ahead(plan.length_mm(pass)), plan.cut(pass).feed_mm_min,
+      kSafeHeightMm);
 }
 
 }  // namespace

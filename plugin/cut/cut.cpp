@@ -109,10 +109,14 @@ void find_greatest_depth(const Job& job, const Law& law, CutResult& result) {
     return worst_share(loads_of(tool, law, *job.grain, cut), job.limits, tool);
   };
   const bool flutes_bind = tool.flute_length_known && tool.cutter.flute_length_mm <= tool.cutter.stickout_mm;
-  double high_mm = flutes_bind ? tool.cutter.flute_length_mm : tool.cutter.stickout_mm;
+  // Flutes of unknown length are taken to end one diameter below the collet.
+  const double reach_mm = std::max(tool.cutter.stickout_mm - tool.cutter.profile.diameter_mm(),
+                                   std::min(result.cut.depth_mm, tool.cutter.stickout_mm));
+  double high_mm = flutes_bind ? tool.cutter.flute_length_mm : reach_mm;
   if (worst_at(high_mm).share() <= 1) {
     result.max_depth_mm = high_mm;
-    result.max_depth_bound = flutes_bind ? "the flutes' length" : "the stick-out";
+    result.max_depth_bound =
+        flutes_bind ? "the flutes' length" : "the tool's reach, if its flutes are that long";
     return;
   }
   double low_mm = 0;
@@ -163,10 +167,6 @@ void add_warnings(const Job& job, const Law& law, CutResult& result) {
   if (const std::string outside = conditions_outside(law, result); !outside.empty()) {
     warn("outside_law_range",
          fmt::format("This cut lies outside what the law {} was measured on: {}.", result.model, outside));
-  }
-  if (rpm < job.machine.rpm_min || rpm > job.machine.rpm_max) {
-    warn("rpm_out_of_range", fmt::format("The spindle runs from {:.0f} to {:.0f} rpm.", job.machine.rpm_min,
-                                         job.machine.rpm_max));
   }
   if (feed_mm_min > job.machine.max_feed_xy_mm_min) {
     warn("feed_above_machine",
