@@ -144,7 +144,11 @@ void Elements::reserve(std::size_t wanted) {
                            &moment_x,
                            &moment_y,
                            &grain_angle_deg,
-                           &along_edge_share};
+                           &along_edge_share,
+                           &phase_middle,
+                           &phase_reach,
+                           &phase_steepness,
+                           &phase_level};
   // An odd number of blocks keeps the arrays from competing for the same cache sets.
   capacity_ = (std::max<std::size_t>(2 * wanted / kElementPadding, 16) | 1) * kElementPadding;
   auto pool = hwy::AllocateAligned<float>(capacity_ * (singles.size() + kPhases));

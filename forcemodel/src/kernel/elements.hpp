@@ -23,6 +23,7 @@ class Elements {
   float top_mm = 0;
   float first_phase_rad = 0;  ///< The spindle angles at which a tooth meets the engaged surface.
   float last_phase_rad = 0;
+  float phase_step = 0;  ///< In pitches.
 
   // From divide():
   float* azimuth_rad = nullptr;
@@ -46,6 +47,11 @@ class Elements {
   float* density_kg_m3 = nullptr;
   float* grain_angle_deg = nullptr;
   float* along_edge_share = nullptr;
+  // When a tooth is on the element, in pitches from first_phase_rad: the middle and the shape of a trapezium.
+  float* phase_middle = nullptr;
+  float* phase_reach = nullptr;
+  float* phase_steepness = nullptr;
+  float* phase_level = nullptr;
   float* phase_weight = nullptr;  ///< kPhases for each element: the share of its width on a tooth.
   // From the kernel, once for each feed:
   float* chip_mm = nullptr;

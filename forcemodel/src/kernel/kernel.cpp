@@ -58,13 +58,15 @@ Orientation orient(Elements& e, Vec3 tip, Vec3 direction, float hand) {
 
 // A tooth crosses an element as a slanted line, so the share of the element's width that is on the tooth
 // rises, stays level and falls again as the spindle turns.
+HWY_INLINE Floats share_on_tooth(const Elements& e, std::size_t i, Floats phases) {
+  const Floats offset = phases - all(e.phase_middle[i]);
+  const Floats distance = hn::Abs(offset - hn::Round(offset));
+  const Floats ramp = hn::NegMulAdd(distance, all(e.phase_steepness[i]), all(e.phase_reach[i]));
+  return clamp(ramp, zero(), all(e.phase_level[i]));
+}
+
 void weigh_phases(Elements& e, float lag_rad_mm, float pitch_rad) {
-  const float range_rad = std::min(e.last_phase_rad - e.first_phase_rad, pitch_rad);
-  // The arrays that later hold forces serve as scratch here. Angles are in pitches.
-  float* centre = e.tangential;
-  float* reach = e.thrust;
-  float* steepness = e.back;
-  float* level = e.moment_x;
+  e.phase_step = std::min((e.last_phase_rad - e.first_phase_rad) / pitch_rad, 1.0F) / kPhases;
   const Floats per_pitch = all(1 / pitch_rad);
   for (std::size_t i = 0; i < e.count; i += lanes()) {
     const Floats rise = load(e.width_mm + i) * load(e.sin_kappa + i);
@@ -72,19 +74,16 @@ void weigh_phases(Elements& e, float lag_rad_mm, float pitch_rad) {
     const Floats span = load(e.span_rad + i) * per_pitch;
     const Floats inverse = all(1) / lag;
     const Floats phase = hn::NegMulAdd(load(e.height_mm + i), all(lag_rad_mm), load(e.azimuth_rad + i));
-    store((phase - all(e.first_phase_rad)) * per_pitch, centre + i);
-    store((span + lag) * all(0.5F) * inverse, reach + i);
-    store(inverse, steepness + i);
-    store(hn::Min(all(1), span * inverse), level + i);
+    store((phase - all(e.first_phase_rad)) * per_pitch, e.phase_middle + i);
+    store((span + lag) * all(0.5F) * inverse, e.phase_reach + i);
+    store(inverse, e.phase_steepness + i);
+    store(hn::Min(all(1), span * inverse), e.phase_level + i);
   }
   for (std::size_t p = 0; p < kPhases; p += lanes()) {
-    const Floats phases = hn::Iota(FloatTag(), p + 0.5F) * all(range_rad / (pitch_rad * kPhases));
-    float* weights = e.phase_weight + p;
+    const Floats phases = hn::Iota(FloatTag(), p + 0.5F) * all(e.phase_step);
+    float* HWY_RESTRICT weights = e.phase_weight + p;
     for (std::size_t i = 0, count = e.unpadded_count; i < count; ++i) {
-      const Floats offset = phases - all(centre[i]);
-      const Floats distance = hn::Abs(offset - hn::Round(offset));
-      const Floats ramp = hn::NegMulAdd(distance, all(steepness[i]), all(reach[i]));
-      store(clamp(ramp, zero(), all(level[i])), weights + i * kPhases);
+      store(share_on_tooth(e, i, phases), weights + i * kPhases);
     }
   }
 }
@@ -199,14 +198,48 @@ struct Resultant {
   }
 };
 
+/// The largest of each load over the spindle angles seen so far; all but the lift are squared.
+struct Peaks {
+  Floats force, lift, at_top, at_collet, deflection;
+
+  /// Returns the squared force at these angles.
+  HWY_INLINE Floats include(const Resultant& resultant, const Elements& e, const ForceSetup& setup) {
+    const Floats here = squares(resultant.x, resultant.y);
+    force = hn::Max(force, here);
+    lift = hn::Max(lift, resultant.z);
+    at_top = hn::Max(at_top, resultant.levered(e.top_mm, 1));
+    at_collet = hn::Max(at_collet, resultant.levered(setup.collet_mm, 1));
+    deflection =
+        hn::Max(deflection, resultant.levered(setup.compliance_at_tip_mm_n, setup.compliance_slope_1_n));
+    return here;
+  }
+};
+
+// The force is greatest where a tooth enters or leaves the wood, so its summit is often a sharp one that
+// lies between two of the evenly spaced angles.
+HWY_INLINE void look_closer(const Elements& e, const ForceSetup& setup, const float* forces2, Peaks& peaks) {
+  constexpr std::size_t kCloserPhases = 16;
+  constexpr float kFlatSummit = 0.975F;
+  const float highest = max_of(peaks.force);
+  const std::size_t summit = std::find(forces2, forces2 + kPhases - 1, highest) - forces2;
+  if (std::min(forces2[(summit + 1) % kPhases], forces2[(summit + kPhases - 1) % kPhases]) >=
+      kFlatSummit * highest)
+    return;
+  for (std::size_t p = 0; p < kCloserPhases; p += lanes()) {
+    const Floats steps =
+        hn::MulAdd(hn::Iota(FloatTag(), p + 0.5F), all(2.0F / kCloserPhases), all(summit - 0.5F));
+    const Floats phases = steps * all(e.phase_step);
+    Resultant resultant{zero(), zero(), zero(), zero(), zero()};
+    for (std::size_t i = 0; i < e.unpadded_count; ++i) resultant.add(e, i, share_on_tooth(e, i, phases));
+    peaks.include(resultant, e, setup);
+  }
+}
+
 ForceSums sum_forces(Elements& e, const ForceSetup& setup) {
   ForceSums sums;
   resolve_forces(e, setup, sums);
-  Floats force = zero();
-  Floats lift = zero();
-  Floats at_top = zero();
-  Floats at_collet = zero();
-  Floats deflection = zero();
+  Peaks peaks{zero(), zero(), zero(), zero(), zero()};
+  HWY_ALIGN float forces2[kPhases];
   // Two vectors of phases at a time keep the multipliers busy.
   for (std::size_t p = 0; p < kPhases; p += 2 * lanes()) {
     Resultant first{zero(), zero(), zero(), zero(), zero()};
@@ -215,20 +248,15 @@ ForceSums sum_forces(Elements& e, const ForceSetup& setup) {
       first.add(e, i, load(e.phase_weight + i * kPhases + p));
       second.add(e, i, load(e.phase_weight + i * kPhases + p + lanes()));
     }
-    for (const Resultant& resultant : {first, second}) {
-      force = hn::Max(force, squares(resultant.x, resultant.y));
-      lift = hn::Max(lift, resultant.z);
-      at_top = hn::Max(at_top, resultant.levered(e.top_mm, 1));
-      at_collet = hn::Max(at_collet, resultant.levered(setup.collet_mm, 1));
-      deflection =
-          hn::Max(deflection, resultant.levered(setup.compliance_at_tip_mm_n, setup.compliance_slope_1_n));
-    }
+    store(peaks.include(first, e, setup), forces2 + p);
+    store(peaks.include(second, e, setup), forces2 + p + lanes());
   }
-  sums.peak_force_n = std::sqrt(max_of(force));
-  sums.lift_n = max_of(lift);
-  sums.moment_at_top_n_mm = std::sqrt(max_of(at_top));
-  sums.moment_at_collet_n_mm = std::sqrt(max_of(at_collet));
-  sums.deflection_mm = std::sqrt(max_of(deflection));
+  look_closer(e, setup, forces2, peaks);
+  sums.peak_force_n = std::sqrt(max_of(peaks.force));
+  sums.lift_n = max_of(peaks.lift);
+  sums.moment_at_top_n_mm = std::sqrt(max_of(peaks.at_top));
+  sums.moment_at_collet_n_mm = std::sqrt(max_of(peaks.at_collet));
+  sums.deflection_mm = std::sqrt(max_of(peaks.deflection));
   return sums;
 }
 
