@@ -207,28 +207,23 @@ class GrainBuilder {
   }
 
   FieldPointer add_plies(FieldPointer face) {
-    const bool stated = settings_.plies || settings_.ply_mm;
+    // Crossing an unknown direction leaves it unknown.
+    if (settings_.kind == GrainKind::unstated || settings_.kind == GrainKind::unknown) return face;
     if (material_.structure == Structure::lvl) {
       assume(fmt::format("every ply of {} runs the same way as its face.", printable(material_.name)));
       return face;
     }
-    if (material_.structure != Structure::plywood && !stated) return face;
+    if (material_.structure != Structure::plywood && !settings_.plies) return face;
     const double thickness_mm = stock_.max.z - stock_.min.z;
-    const double usual_mm = material_.ply_mm > 0 ? material_.ply_mm : kUsualPlyMm;
+    const double nominal_mm = material_.ply_mm > 0 ? material_.ply_mm : kUsualPlyMm;
     // A panel has an odd number of plies, so that both faces run the same way.
-    double count = 2 * std::floor(thickness_mm / usual_mm / 2) + 1;
-    if (settings_.plies) count = *settings_.plies;
-    if (settings_.ply_mm) count = std::ceil(thickness_mm / *settings_.ply_mm - 1e-6);
-    count = std::clamp(count, 1.0, kMostPlies);
-    grainfield::Plies plies{stock_.max.z, settings_.ply_mm.value_or(thickness_mm / count)};
-    // With Z pointing down, the face ply is the lowest.
-    if (context_.z_points_down) plies.top_mm = stock_.min.z + count * plies.thickness_mm;
+    const int count = settings_.plies.value_or(
+        static_cast<int>(std::min(kMostPlies, 2 * std::floor(thickness_mm / nominal_mm / 2) + 1)));
+    grainfield::Plies plies{stock_.max.z, thickness_mm / count};
     for (int ply = 0; ply < count; ++ply) {
-      plies.crossed.push_back((context_.z_points_down ? static_cast<int>(count) - 1 - ply : ply) % 2 == 1);
+      plies.crossed.push_back((context_.z_points_down ? count - 1 - ply : ply) % 2 == 1);
     }
-    // Crossing an unknown direction leaves it unknown.
-    if (settings_.kind == GrainKind::unstated || settings_.kind == GrainKind::unknown) return face;
-    if (!stated) {
+    if (!settings_.plies) {
       assume(
           fmt::format("{} plies of {}, each across the last. Set plies under [grain] if your panel differs.",
                       count, length(plies.thickness_mm)));

@@ -67,7 +67,6 @@ struct GrainSettings {
   std::string file;  ///< A map or a photo.
   PhotoSettings photo;
   std::optional<int> plies;
-  std::optional<double> ply_mm;
   std::optional<StripeSettings> stripes;
   std::vector<RegionSettings> regions;
   std::vector<KnotSettings> knots;

@@ -219,9 +219,8 @@ void set_uniform(GrainSettings& settings, Vec3 direction) {
 }  // namespace
 
 GrainSettings read_grain_table(const TableReader& table) {
-  table.allow_only({"kind", "direction", "file", "region", "knot", "stripes", "plies", "ply_thickness",
-                    "sawn", "pith", "pith_distance", "taper", "spiral", "min", "max", "corners", "pixels",
-                    "smoothing"});
+  table.allow_only({"kind", "direction", "file", "region", "knot", "stripes", "plies", "sawn", "pith",
+                    "pith_distance", "taper", "spiral", "min", "max", "corners", "pixels", "smoothing"});
   GrainSettings settings{.where = table.location(), .kind = read_kind(table)};
   if (settings.kind == GrainKind::uniform) set_uniform(settings, read_direction(table).value_or(Vec3{}));
   if (settings.kind == GrainKind::log) read_log(table, settings);
@@ -229,10 +228,6 @@ GrainSettings read_grain_table(const TableReader& table) {
   settings.file = table.path("file").value_or("");
 
   settings.plies = table.integer("plies", {1, 200});
-  settings.ply_mm = table.number("ply_thickness", Quantity::length, {0.1, 100});
-  if (settings.plies)
-    refuse_any(table, {"ply_thickness"}, "cannot be used with \"plies\"",
-               "The one follows from the other; keep one.");
   if (table.has("stripes")) settings.stripes = read_stripes(table.table("stripes"));
   for (const TableReader& region : tables_up_to(table, "region", kMostRegions))
     settings.regions.push_back(read_region(region));

@@ -122,8 +122,6 @@ TEST_F(Blank, PanelsTakeTheirStructureFromTheMaterial) {
   const SettledGrain usual = grain("direction = 'y'", "plywood");
   EXPECT_CONTAINS(said(usual), "plies of");
   for (const double z_mm : {-0.1, -17.9}) EXPECT_LT(error_deg(*usual.field, {0, 0, z_mm}, kY), 0.01);
-  EXPECT_EQ(grain("direction = 'y'\nply_thickness = 7", "plywood").field->layer_heights_mm(),
-            (std::vector<double>{-14, -7}));
   EXPECT_TRUE(grain("", "plywood").field->layer_heights_mm().empty());
   EXPECT_EQ(wood_at(*grain("direction = 'y'", "beech-lvl").field, {0, 0, -3}).fibre, kY);
   EXPECT_EQ(said(grain("", "mdf")), "");
@@ -138,8 +136,7 @@ TEST_F(Blank, SettingsAreInTheProgramsOwnZ) {
           .field;
   EXPECT_EQ(wood_at(*field, {9, 9, -4}).fibre, kY);
   EXPECT_EQ(wood_at(*field, {9, 9, -6}).fibre, kX);
-  EXPECT_EQ(grain("direction = 'x'\nply_thickness = 7", "plywood", mirrored).field->layer_heights_mm(),
-            (std::vector<double>{-14, -7}));
+  EXPECT_LT(error_deg(*grain("direction = 'x'\nplies = 2", "plywood", mirrored).field, {9, 9, -1}, kX), 0.01);
 }
 
 TEST_F(Blank, AMapSaysWhatItLeavesOut) {

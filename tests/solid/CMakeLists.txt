@@ -1,1 +1,3 @@
 grainforce_tests(solid grainforce_geometry grainforce_test_support)
+
+grainforce_add_subfolders()
