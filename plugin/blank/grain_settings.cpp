@@ -146,9 +146,9 @@ class GrainBuilder {
     const grainfield::MapField map =
         grainfield::map_field(file.measurements, stock_, material_.density_kg_m3);
     if (const double share = grainfield::unknown_share(*map.field, stock_); share > 0) {
-      warn("grain_unknown", fmt::format("The grain map has no direction within {} of {} of the stock. The "
-                                        "worst direction is taken there.",
-                                        length(std::round(map.reach_mm)), percent(share)));
+      warn("grain_unknown", fmt::format("The grain map gives no direction for {} of the stock; a reading "
+                                        "counts out to {}. The worst direction is taken there.",
+                                        percent(share), length(std::round(map.reach_mm))));
     }
     return map.field;
   }

@@ -145,7 +145,7 @@ TEST_F(Blank, AMapSaysWhatItLeavesOut) {
   EXPECT_LT(error_deg(*settled.field, {20, 5, -3}, heading(45)), 0.01);
   EXPECT_EQ(wood_at(*settled.field, {0, 0, 0}).density_kg_m3, 810);
   EXPECT_CONTAINS(said(settled), "1 of the map's rows have no density");
-  EXPECT_CONTAINS(said(settled), "within 51 mm of 95 % of the stock");
+  EXPECT_CONTAINS(said(settled), "95 % of the stock; a reading counts out to 51 mm");
 }
 
 TEST_F(Blank, APhotoIsPlacedByItsCorners) {
