@@ -9,6 +9,7 @@ namespace grainforce::forcemodel {
 namespace {
 
 constexpr double kAveragedRevolutions = 20;
+constexpr double kLargestOrbitMm = 5000;
 constexpr std::size_t kStationsPerHalfLap = 360;
 
 /// `values` at `at`, linear between samples. `ascending` has two samples at least.
@@ -48,7 +49,8 @@ Orbit find_orbit(const Signals& signals) {
     orbit.time_s.push_back(signals.time_s[i]);
     orbit.turned_rad.push_back(turned_rad);
   }
-  if (std::abs(turned_rad) < radians(340) || orbit.radius_mm < signals.test.diameter_mm) {
+  if (std::abs(turned_rad) < radians(340) || orbit.radius_mm < signals.test.diameter_mm ||
+      orbit.radius_mm > kLargestOrbitMm) {
     throw InputError(
         signals.test.where,
         fmt::format("this lap goes {:.0f} degrees round X0 Y0, and a whole one is needed",
@@ -152,7 +154,8 @@ DiscLap reduce_lap(const Signals& signals) {
     times_s.push_back(time_s);
     places_rad.push_back(orbit.start_rad + orbit.sense * turned_rad);
   }
-  if (times_s.size() < 7 * kStationsPerHalfLap / 4 || test.cut.width_mm > test.diameter_mm / 2) {
+  if (times_s.size() < 7 * kStationsPerHalfLap / 4 || times_s.back() - times_s.front() < window_s ||
+      test.cut.width_mm > test.diameter_mm / 2) {
     throw InputError(test.where, "this lap is too fast or too wide to tell one grain angle from the next",
                      "Check rpm and time (in seconds). Take 200 revolutions or more a lap, at a width under "
                      "the tool's radius.");

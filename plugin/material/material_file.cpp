@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "job/table_reader.hpp"
+#include "material/material_settings.hpp"
 
 namespace grainforce {
 namespace {
@@ -65,7 +66,14 @@ std::string material_file_text(const std::string& name, forcemodel::Structure st
     text += fmt::format("{} = [{:.4g}, {:.4g}]\n", key, interval.min, interval.max);
   }
   for (const forcemodel::TableCurve& curve : table.curves) text += curve_text(curve);
-  return text + fit_text(calibration);
+  text += fit_text(calibration);
+  try {
+    read_material_file(text, name);
+  } catch (const InputError& error) {
+    throw InputError({"calibrate"}, "the fit gives values that no wood has: " + error.cause(),
+                     "Check the units of each column.");
+  }
+  return text;
 }
 
 }  // namespace grainforce

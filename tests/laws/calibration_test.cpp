@@ -154,6 +154,14 @@ TEST(PowerCalibration, RefusesWhatCannotDetermineTheCoefficients) {
   }
 }
 
+TEST(PowerCalibration, WritesNoFileThatCouldNotBeReadBack) {
+  const std::string depths_in_metres =
+      "6,2,0,0.005,6,1000,18000,up,0,73\n6,2,0,0.005,6,2000,18000,up,0,95\n6,2,0,0.005,6,4000,18000,up,0,"
+      "136\n";
+  EXPECT_CONTAINS(test::refusal_of([&] { law_of(calibrated(kSheetHeader + depths_in_metres)); }),
+                  "Check the units");
+}
+
 /// A dynamometer's axis: a lightly damped resonance, stepped exactly.
 class Resonance {
  public:
@@ -248,6 +256,23 @@ TEST(DiscCalibration, SeveralWoodsGiveAQuadraticPerUnitOfDensity) {
   EXPECT_NEAR(std::accumulate(ks.begin(), ks.end(), 0.0) / ks.size() / fit.table.density_kg_m3,
               35 / kDensityKgM3, 0.003);
   EXPECT_EQ(fit.warnings.at(0).kind, "mode_not_tested");
+}
+
+TEST(DiscCalibration, ReadsLapsThatFollowEachOtherInOneFile) {
+  Noise noise;
+  std::string csv = "Time (s),X,Y,Fx [N],Fy [N],diameter,flutes,helix,depth,width,rpm,mode,grain_deg\n";
+  for (const double width_mm : {0.5, 1.5, 2.5}) {
+    const Signals lap = disc_lap(width_mm, Mode::down, kDensityKgM3, noise);
+    for (std::size_t i = 0; i < lap.time_s.size(); i += 3) {
+      csv += fmt::format("{},{},{},{},{}{}\n", lap.time_s[i], lap.x_mm[i], lap.y_mm[i], lap.fx_n[i],
+                         lap.fy_n[i], i == 0 ? fmt::format(",20,2,0,30,{},3000,down,30", width_mm) : "");
+    }
+  }
+  const Calibration fit = calibrated(csv);
+  EXPECT_EQ(fit.residuals.size(), 3U);
+  EXPECT_NEAR(forces_at(*law_of(fit), {}, {0.08, 110, kDensityKgM3}).tangential_n_mm /
+                  (0.08 * disc_ks(110) + disc_intercept(110)),
+              1, 0.05);
 }
 
 TEST(DiscCalibration, RefusesTooFewLapsAPartLapAndAWrongMode) {
