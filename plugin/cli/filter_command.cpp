@@ -1,0 +1,77 @@
+#include <fmt/core.h>
+
+#include "cli/console.hpp"
+#include "cli/run.hpp"
+#include "cli/system.hpp"
+#include "hosts/comments.hpp"
+#include "report/report.hpp"
+
+namespace grainforce::cli {
+namespace {
+
+/// The lines on standard error that move LinuxCNC's progress bar. A person at a terminal is spared them.
+class FilterProgress {
+ public:
+  void show(int percent) {
+    if (percent <= shown_percent_ || terminal_) return;
+    shown_percent_ = percent;
+    print_err(fmt::format("FILTER_PROGRESS={}\n", percent));
+  }
+
+ private:
+  bool terminal_ = standard_error_is_terminal();
+  int shown_percent_ = -1;
+};
+
+/// When a filter succeeds, LinuxCNC shows nothing of it but the program.
+std::vector<Warning> notes_for_operator(const OptimizedProgram& optimized) {
+  const Analysis& after = optimized.result.after;
+  constexpr std::size_t kMostOverloads = 10;
+  std::vector<Warning> notes{{.message = verdict(optimized.result)}};
+  for (std::size_t i = 0; i < std::min(after.overloads.size(), kMostOverloads); ++i) {
+    const Overload& overload = after.overloads[i];
+    notes.push_back(
+        {.line = overload.first_line,
+         .message = fmt::format("OVERLOAD, {}. {}", cause_label(overload.cause), overload.advice)});
+  }
+  for (const std::string& assumption : optimized.job.assumptions) {
+    notes.push_back({.message = "assumed: " + assumption});
+  }
+  for (const Warning& warning : after.warnings) {
+    notes.push_back({.line = warning.line, .message = "warning: " + warning.message});
+  }
+  return notes;
+}
+
+int run_filter(const Arguments& arguments) {
+  FilterProgress progress;
+  progress.show(0);
+  const RunControl control{arguments.job.threads, [&](double share) {
+                             progress.show(static_cast<int>(share * 99));
+                             return true;
+                           }};
+  const OptimizedProgram optimized = optimize_file(arguments.operands.front(), arguments.job, control);
+  const bool overloaded = optimized.exit_status() == kExitOverloaded;
+  print_out(linuxcnc_program(optimized.result.bytes, notes_for_operator(optimized),
+                             overloaded ? "OVERLOADS ARE LEFT. See the comments at the top." : ""));
+  progress.show(100);
+  print_err(summary_text(optimized.input, optimized.job, optimized.result));
+  if (!overloaded || arguments.has("--allow-overloads")) return kExitWithinLimits;
+  print_err(
+      "\nLinuxCNC will not load this program. Lighten the cut, or add --allow-overloads to the filter.\n");
+  return kExitOverloaded;
+}
+
+const Registration kRegistration({
+    .name = "filter",
+    .summary = "Optimize as a LinuxCNC filter: the new program goes to standard output",
+    .operand = Operand{"PROGRAM", "The G-code file; LinuxCNC adds it"},
+    .options = {{"--allow-overloads", "", "Exit 0 even where overloads are left, so that LinuxCNC loads it"}},
+    .job_options = true,
+    .examples = "grainforce filter --job shop.toml --tools tool.tbl part.nc",
+    .order = 60,
+    .run = run_filter,
+});
+
+}  // namespace
+}  // namespace grainforce::cli

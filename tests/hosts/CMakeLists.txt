@@ -1,0 +1,1 @@
+grainforce_tests(hosts grainforce_plugin grainforce_test_cli)
