@@ -1,0 +1,1 @@
+grainforce_tests(capi grainforce::grainforce grainforce_test_cli)
