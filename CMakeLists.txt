@@ -32,6 +32,7 @@ add_subdirectory(geometry)
 add_subdirectory(grainfield)
 add_subdirectory(forcemodel)
 add_subdirectory(plugin)
+add_subdirectory(packaging)
 
 if(GRAINFORCE_TESTS)
   enable_testing()

@@ -1,0 +1,18 @@
+# `cpack` in the build folder makes grainforce_VERSION_ARCH.deb.
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "grainforce contributors" CACHE STRING "The package's maintainer: Name <address>")
+set(CPACK_PACKAGE_DESCRIPTION "\
+Reads the G-code of any CAM, removes the stock as the tool would, predicts
+cutting force and spindle power, flags overloads and rewrites the feeds.
+Holds the program, its FreeCAD post-processor and the C library.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, freecad, linuxcnc-uspace")
+# dpkg-shlibdeps reads the dependencies off the binaries.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+                                                WORLD_READ WORLD_EXECUTE)
+include(CPack)

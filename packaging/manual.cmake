@@ -1,0 +1,61 @@
+cmake_minimum_required(VERSION 3.22)
+
+# Writes grainforce.1.gz from the program's own --help, so that the two cannot disagree.
+# cmake -DPROGRAM=... -DVERSION=... -P manual.cmake
+
+function(read_help result)
+  # The help names the settings file; this keeps the builder's home folder out of it.
+  execute_process(COMMAND ${CMAKE_COMMAND} -E env XDG_CONFIG_HOME=~/.config ${PROGRAM} ${ARGN} --help
+                  OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+function(help_to_roff result text)
+  string(REPLACE "\\" "\\e" text "${text}")
+  string(REPLACE "-" "\\-" text "${text}")
+  string(REPLACE "~" "\\(ti" text "${text}")
+  string(REGEX REPLACE "\n\nOptions:" "" text "${text}")
+  string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n\\\\fB\\1\\\\fR" text "${text}")
+  string(REGEX REPLACE "\n  (grainforce [^\n]*)" "\n.br\n\\1" text "${text}")
+  string(REGEX REPLACE "\n  ([^ \n]+( [^ \n]+)*)(  +|\n   +)" "\n.TP\n\\\\fB\\1\\\\fR\n\\\\&" text "${text}")
+  string(REGEX REPLACE "\n +" "\n\\\\&" text "${text}")
+  string(REGEX REPLACE "\n\n+(\\.PP\n)?" "\n.PP\n" text "${text}")
+  string(STRIP "${text}" text)
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+read_help(overview)
+string(REGEX MATCH "Commands:(\n  [^\n]*)*" overview "${overview}")
+string(REGEX MATCHALL "\n  [a-z]+" names "${overview}")
+
+foreach(name IN LISTS names)
+  string(STRIP ${name} name)
+  read_help(help ${name})
+  # These two groups are the same for every command that has them, so they are printed once.
+  set(groups "")
+  foreach(group "Job options" "Reports")
+    string(REGEX MATCH "\n\n${group}[^\n]*(\n  [^\n]*)*" options "${help}")
+    if(NOT options)
+      continue()
+    endif()
+    string(REPLACE "${options}" "" help "${help}")
+    string(TOUPPER "${group}" title)
+    list(APPEND groups "${title}")
+    if(NOT SHARED_OPTIONS MATCHES "SH ${title}")
+      string(STRIP "${options}" options)
+      help_to_roff(options "${options}")
+      string(APPEND SHARED_OPTIONS ".SH ${title}\n${options}\n")
+    endif()
+  endforeach()
+  help_to_roff(help "${help}")
+  string(APPEND COMMANDS ".SS ${name}\n${help}\n")
+  if(groups)
+    list(JOIN groups " and " groups)
+    string(APPEND COMMANDS ".PP\nIt takes the ${groups} below.\n")
+  endif()
+endforeach()
+
+string(STRIP "${COMMANDS}" COMMANDS)
+string(STRIP "${SHARED_OPTIONS}" SHARED_OPTIONS)
+configure_file(${CMAKE_CURRENT_LIST_DIR}/grainforce.1.in grainforce.1 @ONLY)
+execute_process(COMMAND gzip -9 --no-name --force grainforce.1 COMMAND_ERROR_IS_FATAL ANY)
