@@ -51,14 +51,14 @@ struct Dialect {
   bool marlin_codes = false;   ///< It has something that only Marlin reads.
   bool beyond_marlin = false;  ///< A cycle, G41, or a move with no G word, which Marlin by default ignores.
   bool feed_on_rapid = false;
-  bool program_end = false;  ///< M2 or M30, which mean other things to Marlin.
-  bool checksums = false;    ///< Lines are counted and checked, so none may be added.
+  bool program_marks = false;  ///< '%', an O-word, M2 or M30, which Marlin's programs lack.
+  bool checksums = false;      ///< Lines are counted and checked, so none may be added.
   bool bracket_comments = false;
 
   /// Marlin runs G0 at the F in force.
   bool rapids_may_obey_feed() const { return marlin_codes || feed_on_rapid || !beyond_marlin; }
   bool looks_like_marlin() const {
-    return !beyond_marlin && (marlin_codes || !(bracket_comments || program_end));
+    return !beyond_marlin && (marlin_codes || !(bracket_comments || program_marks));
   }
 };
 

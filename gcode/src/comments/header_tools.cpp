@@ -45,6 +45,7 @@ class ToolReader {
       const std::string_view text = source_.text_of(comment);
       if (text.starts_with(kSettingsCommentStart) || text.size() > 300) continue;
       if (const auto row = as_tool_row(text)) read_table_row(*row);
+      if (cam_ == Cam::vectric) read_vectric_row(text);
       if (comment.next_move < program_.moves.size()) read_next_tool(text);
     }
     finish_f_engrave();
@@ -90,6 +91,13 @@ class ToolReader {
     } else if (row.rest.starts_with('=') || row.rest.starts_with(':')) {
       describe_by_name(row.rest.substr(1), tool(row.number));
     }
+  }
+
+  /// `1 = End Mill {6 mm}`, with no T.
+  void read_vectric_row(std::string_view text) {
+    const auto number = take_count(text);
+    const auto name = after_start(trim(text), "=");
+    if (number && name) describe_by_name(*name, tool(*number));
   }
 
   /// `T3 D=6 CR=3 TAPER=5deg - ZMIN=-2 - ball end mill`. The type is in the user's language, so the numbers

@@ -11,8 +11,9 @@
 namespace grainforce::gcode {
 namespace {
 
-/// FreeCAD's GRBL post writes "( M6 T1 )", since GRBL would refuse the code itself.
-std::optional<int> tool_changed_in(std::string_view text) {
+/// GRBL refuses M6, so FreeCAD writes "( M6 T1 )" and Carbide Create "M0 ;T102".
+std::optional<int> tool_changed_in(std::string_view text, bool alone) {
+  if (const auto row = as_tool_row(text); row && row->rest.empty() && !alone) return row->number;
   if (const auto title = as_section_title(text)) return title->tool;
   for (const std::string_view change : {"M6", "M06"}) {
     if (const auto row = as_tool_row(after_start(text, change).value_or(""))) return row->number;
@@ -33,7 +34,7 @@ std::vector<ToolEvent> tool_changes(const SourceMap& source, const std::vector<T
   }
   if (!changes.empty()) return changes;
   for (const Comment& comment : source.comments) {
-    if (const auto tool = tool_changed_in(source.text_of(comment)))
+    if (const auto tool = tool_changed_in(source.text_of(comment), comment.alone))
       changes.push_back({comment.next_move, *tool});
   }
   return changes;
@@ -151,8 +152,10 @@ class OperationFinder {
     const bool between_cuts = comment.next_move == 0 || moves_[comment.next_move].rapid;
     const bool in_header =
         comment.next_move == 0 && (source_.steps.empty() || source_.steps.front().line > comment.line + 6);
-    return !is_title && !in_header && between_cuts && std::count(text.begin(), text.end(), ' ') < 4 &&
-           !contains_ignoring_case(text, "bit") && !contains_ignoring_case(text, "mill");
+    const bool is_sentence = text.ends_with('.') || text.ends_with('!') || text.ends_with('?');
+    return !is_title && !is_sentence && !in_header && between_cuts &&
+           std::count(text.begin(), text.end(), ' ') < 4 && !contains_ignoring_case(text, "bit") &&
+           !contains_ignoring_case(text, "mill");
   }
 
   const SourceMap& source_;
@@ -164,6 +167,11 @@ class OperationFinder {
   std::vector<OperationStart> starts_;
 };
 
+bool has_cut(std::span<const Move> moves) {
+  return std::any_of(moves.begin(), moves.end(),
+                     [](const Move& move) { return !move.rapid && move.start_known; });
+}
+
 /// Calls `label(entry, moves)` with the moves from each entry up to the next.
 template <typename Entry, typename Label>
 void for_each_stretch(const std::vector<Entry>& entries, std::vector<Move>& moves, Label label) {
@@ -174,22 +182,50 @@ void for_each_stretch(const std::vector<Entry>& entries, std::vector<Move>& move
   }
 }
 
+/// Where nothing numbers the tools but comments describe several in turn, they are numbered from 1.
+std::vector<ToolEvent> number_described_tools(const SourceMap& source, Program& program) {
+  struct Description {
+    std::uint32_t next_move;
+    std::string_view text;
+  };
+  std::vector<Description> descriptions = {{0, ""}};
+  for (const Comment& comment : source.comments) {
+    const std::string_view text = source.text_of(comment);
+    for (const std::string_view label :
+         {"TOOL/MILL", "TOOL/DRILL", "Tool:", "Change tool:", "Werkzeugwechsel:"}) {
+      if (after_start(text, label)) descriptions.push_back({comment.next_move, text});
+    }
+  }
+  std::vector<ToolEvent> changes;
+  std::unordered_map<std::string_view, int> numbers;
+  for_each_stretch(descriptions, program.moves, [&](const Description& description, std::span<Move> moves) {
+    if (!has_cut(moves)) return;
+    changes.push_back(
+        {description.next_move, numbers.try_emplace(description.text, numbers.size() + 1).first->second});
+  });
+  if (numbers.size() < 2) return {};
+  program.assumptions.push_back("The program has no T words, but its comments describe " +
+                                std::to_string(numbers.size()) +
+                                " tools; they are numbered from 1 in their order of use.");
+  return changes;
+}
+
 }  // namespace
 
 void label_moves(const SourceMap& source, const std::vector<ToolEvent>& tool_events, Program& program) {
+  std::vector<ToolEvent> changes = tool_changes(source, tool_events);
+  if (changes.empty()) changes = number_described_tools(source, program);
   int tool_before = kNoTool;
-  for_each_stretch(tool_changes(source, tool_events), program.moves,
-                   [&](const ToolEvent& change, std::span<Move> moves) {
-                     moves.front().stops_before |= std::exchange(tool_before, change.tool) != change.tool;
-                     for (Move& move : moves) move.tool = change.tool;
-                   });
+  for_each_stretch(changes, program.moves, [&](const ToolEvent& change, std::span<Move> moves) {
+    moves.front().stops_before |= std::exchange(tool_before, change.tool) != change.tool;
+    for (Move& move : moves) move.tool = change.tool;
+  });
 
   program.operations.assign(1, "");
   std::unordered_map<std::string, std::uint32_t> numbers = {{"", 0}};
   for_each_stretch(OperationFinder(source, program.moves).find(), program.moves,
                    [&](const OperationStart& start, std::span<Move> moves) {
-                     if (std::all_of(moves.begin(), moves.end(), [](const Move& move) { return move.rapid; }))
-                       return;
+                     if (!has_cut(moves)) return;
                      const auto [entry, is_new] = numbers.try_emplace(start.name, program.operations.size());
                      if (is_new) program.operations.push_back(printable(start.name));
                      for (Move& move : moves) move.operation = entry->second;

@@ -66,6 +66,7 @@ void Interpreter::run_line() {
   if (block_.traits.optional) {
     remarks_.warnings.add(line_, "block_delete", "a line that starts with '/' is analysed as if it runs");
   }
+  source_.dialect.program_marks |= block_.traits.kind != Block::Kind::words;
   switch (block_.traits.kind) {
     case Block::Kind::words:
       run_words();
@@ -246,7 +247,7 @@ void Interpreter::finish_line() {
 }
 
 void Interpreter::end_program() {
-  source_.dialect.program_end = true;
+  source_.dialect.program_marks = true;
   if (block_.traits.optional) return;
   // Programs are joined end to end, but an end inside a branch or a subroutine is meant.
   stopped_ = flow_.is_nested(line_);
@@ -271,7 +272,7 @@ Program Interpreter::finish() {
       {coordinates_.assumes_g54_at_machine_zero(),
        "G54 is used before any G10 L2 sets it, so its offset is taken as zero."},
       {zeroed_after_pause_,
-       "A zero that is set after a pause or a tool change is taken to be the same zero as before."},
+       "A Z zero that is set after a pause or a tool change is taken to be the same zero as before."},
       {dwell_in_milliseconds_, "Dwells are read in milliseconds."},
   };
   for (const auto& [holds, text] : assumptions) {

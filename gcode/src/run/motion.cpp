@@ -70,11 +70,11 @@ Step::Travel Interpreter::use_axis_words() {
   return Step::Travel::none;
 }
 
-/// The operator jogs the tool during a pause, so the position before it says nothing of a zero set after it.
+/// In a pause the operator jogs a new tool down to the stock, so the Z before it says nothing of a new zero.
 unsigned Interpreter::axes_to_zero() {
-  if (paused_since_move_ && (block_.axes() & coordinates_.known) != 0) {
+  if (paused_since_move_ && (block_.axes() & coordinates_.known & axis_bit(2)) != 0) {
     zeroed_after_pause_ = true;
-    coordinates_.forget(block_.axes());
+    coordinates_.forget(axis_bit(2));
   }
   return block_.axes();
 }

@@ -16,6 +16,9 @@ constexpr std::string_view kOtherPost =
 constexpr std::string_view kOtherFile =
     "Give the text file that your CAM posts, often named .nc, .ngc, .tap or .gcode.";
 
+constexpr std::string_view kPrinted = "a 3D printer's program";
+constexpr std::string_view kMillIt = "Give a milling program from a CAM.";
+
 struct Signature {
   std::string_view start;  ///< In upper case, without blanks.
   std::string_view what;
@@ -54,6 +57,10 @@ constexpr Signature kLineStarts[] = {
     {"J3,", "a ShopBot (OpenSBP) program", kOtherPost},
     {"JZ,", "a ShopBot (OpenSBP) program", kOtherPost},
     {"MS,", "a ShopBot (OpenSBP) program", kOtherPost},
+    {";FLAVOR:", kPrinted, kMillIt},
+    {"M104S", kPrinted, kMillIt},
+    {"M109S", kPrinted, kMillIt},
+    {"M140S", kPrinted, kMillIt},
     {"%FSLA", "a Gerber file", kPostIt},
     {"GOTO/", "an APT cutter-location file", kOtherPost},
     {"[STOCK]", "a job file", "Give it with --job, and the G-code as the program."},
@@ -62,7 +69,8 @@ constexpr Signature kLineStarts[] = {
 };
 
 [[noreturn]] void refuse_as(std::string_view what, std::string_view remedy, std::uint32_t line = 1) {
-  refuse("this is " + std::string(what) + ", not G-code", remedy, line);
+  refuse("this is " + std::string(what) + (what == kPrinted ? ", not a router's" : ", not G-code"), remedy,
+         line);
 }
 
 }  // namespace
@@ -75,8 +83,8 @@ void refuse_if_binary_stl(std::string_view bytes) {
 }
 
 void refuse_if_foreign(std::string_view text) {
-  std::string head(text.substr(0, 8192));
-  const bool binary = head.find('\0') < head.find_last_not_of('\0');
+  std::string head(text.substr(0, 200'000));  // a slicer puts pictures first
+  const bool binary = text.substr(0, 8192).find('\0') < head.find_last_not_of('\0');
   if (!binary) {
     std::uint32_t line = 1;
     for (std::size_t begin = 0; begin < head.size(); ++line) {

@@ -107,7 +107,7 @@ void FeedPlan::follow_step(const Step& step) {
   if (!plan.writes_feed && (step.sets_feed || for_cuts_ != wanted || for_rapids_ != wanted)) {
     plan.writes_feed = plan_grew_ = true;
   }
-  for_cuts_ = {plan.split == LinePlan::kWhole ? wanted.word : splits_[plan.split].feed_words.back(), inch};
+  for_cuts_ = {plan.split == LinePlan::kWhole ? wanted.word : split(plan).last_feed_word, inch};
   if (step.optional && plan.writes_feed) for_cuts_.word = kUncertain;
   for_rapids_ = for_cuts_;
   last_change_ = &step;

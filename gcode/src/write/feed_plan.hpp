@@ -23,16 +23,18 @@ struct LinePlan {
 
   double first = 0;
   double restore_after = 0;      ///< An F for a new line after it; below 0, a copy of its own computed F.
-  std::uint32_t split = kWhole;  ///< Into FeedPlan::splits().
+  std::uint32_t split = kWhole;  ///< See FeedPlan::split.
   Feed feed = Feed::programmed;
   bool writes_feed = false;  ///< False where the feed in force is the right one already.
   bool keep_text = false;    ///< The F goes on a line of its own before it.
 };
 
+/// The lines that replace one.
 struct Split {
-  std::uint32_t move = 0;
-  std::vector<PrintedPiece> pieces;
-  std::vector<double> feed_words;
+  std::size_t text_begin = 0;
+  std::size_t text_size = 0;
+  std::size_t lines = 0;
+  double last_feed_word = 0;
 };
 
 /// Decides where F words go, so that each run of each line has its feed and no other line's feed changes.
@@ -45,7 +47,10 @@ class FeedPlan {
   const LinePlan* find(std::uint32_t line) const {
     return plan_of_line_[line] == 0 ? nullptr : &plans_[plan_of_line_[line] - 1];
   }
-  const std::vector<Split>& splits() const { return splits_; }
+  const Split& split(const LinePlan& plan) const { return splits_[plan.split]; }
+  std::string_view text_of(const Split& split) const {
+    return std::string_view(split_text_).substr(split.text_begin, split.text_size);
+  }
 
  private:
   /// An F as a controller holds it.
@@ -97,6 +102,7 @@ class FeedPlan {
   std::vector<std::uint32_t> plan_of_line_;  ///< One more than the place in `plans_`, or 0.
   std::vector<LinePlan> plans_;
   std::vector<Split> splits_;
+  std::string split_text_;
   std::unordered_map<std::uint32_t, Runs> repeated_;
   std::string scratch_;
 

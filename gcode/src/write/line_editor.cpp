@@ -141,7 +141,8 @@ void LineEditor::write(std::string& out) {
     for (std::size_t i = line_begin + indent().size(); i < out.size(); ++i)
       sum ^= static_cast<unsigned char>(out[i]);
     out += '*' + std::to_string(sum);
-    copied = std::min(text_.find(';', star), text_.size());
+    copied = std::min(text_.find_first_not_of("0123456789", text_.find_first_of("0123456789", star)),
+                      text_.size());
   }
   out += text_.substr(copied);
   patches_.clear();

@@ -149,6 +149,7 @@ std::vector<PrintedPiece> print_pieces(const Curve& path, const Block& block, co
   std::vector<FeedPiece> pieces(wanted.begin(), wanted.end());
   pieces.back().end_t = 1;
   std::vector<PrintedPiece> printed;
+  printed.reserve(pieces.size());
   // Joining two pieces can leave their neighbour with the same feed, so this repeats until all stand.
   while (printed.size() != pieces.size()) {
     join_equal_feeds(pieces);

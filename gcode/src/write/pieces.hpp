@@ -23,6 +23,7 @@ struct PrintedPiece {
   int turns = 1;
   double feed_mm_min = 0;
   double length_mm = 0;
+  double feed_word = 0;  ///< Left for the caller, who knows the feed mode.
 };
 
 /// The axes that the pieces of a move name, as bits.

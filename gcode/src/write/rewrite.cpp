@@ -5,7 +5,6 @@
 #include "comments/cam.hpp"
 #include "text/scanner.hpp"
 #include "write/feed_plan.hpp"
-#include "write/split.hpp"
 
 namespace grainforce::gcode {
 namespace {
@@ -48,8 +47,8 @@ std::uint32_t line_for_comment(const SourceMap& source) {
 
 class Writer {
  public:
-  Writer(const Program& program, const FeedPlan& plan, LineEditor& editor)
-      : program_(program), source_(*program.source), plan_(plan), editor_(editor) {}
+  Writer(const SourceMap& source, const FeedPlan& plan, LineEditor& editor)
+      : source_(source), plan_(plan), editor_(editor) {}
 
   Rewrite write(std::string_view comment) {
     out_.reserve(source_.text.size() + source_.text.size() / 2);
@@ -74,9 +73,7 @@ class Writer {
   }
 
  private:
-  static bool is_changed(const LinePlan& plan) {
-    return plan.writes_feed || plan.restore_after != 0 || plan.split != LinePlan::kWhole;
-  }
+  static bool is_changed(const LinePlan& plan) { return plan.writes_feed || plan.restore_after != 0; }
 
   void copy_up_to(std::uint32_t line) {
     const std::size_t begin = source_.line_starts[copied_lines_];
@@ -93,11 +90,8 @@ class Writer {
     copy_up_to(line);
     editor_.open(line);
     if (plan.split != LinePlan::kWhole) {
-      const Split& split = plan_.splits()[plan.split];
-      feed_words_ = split.feed_words;
-      if (!plan.writes_feed) feed_words_.front() = 0;
-      write_split(editor_, program_.moves[split.move].path, split.pieces, feed_words_, out_);
-      source_lines_.insert(source_lines_.end(), split.pieces.size() - 1, line);
+      out_ += plan_.text_of(plan_.split(plan));
+      source_lines_.insert(source_lines_.end(), plan_.split(plan).lines - 1, line);
     } else {
       if (plan.writes_feed) write_feed(line, plan);
       editor_.write(out_);
@@ -131,13 +125,12 @@ class Writer {
     }
   }
 
-  const Program& program_;
   const SourceMap& source_;
   const FeedPlan& plan_;
   LineEditor& editor_;
   std::string out_;
   std::vector<std::uint32_t> source_lines_;
-  std::vector<double> feed_words_;
+
   std::uint32_t copied_lines_ = 0;
 };
 
@@ -147,7 +140,7 @@ Rewrite rewrite_feeds(const Program& program, std::span<const FeedEdit> edits, s
   LineEditor editor(*program.source);
   WarningList warnings;
   const FeedPlan plan(program, edits, editor, warnings);
-  Rewrite rewrite = Writer(program, plan, editor).write(plan.empty() ? "" : comment);
+  Rewrite rewrite = Writer(*program.source, plan, editor).write(plan.empty() ? "" : comment);
   rewrite.warnings = warnings.sorted();
   return rewrite;
 }

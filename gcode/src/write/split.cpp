@@ -86,17 +86,17 @@ void append_later_piece(const LineEditor& editor, const Curve& path, const Print
 }  // namespace
 
 bool write_split(LineEditor& editor, const Curve& path, std::span<const PrintedPiece> pieces,
-                 std::span<const double> feed_words, std::string& out) {
+                 std::string& out) {
   std::size_t line_begin = out.size();
   edit_first_piece(editor, path, pieces.front());
-  if (feed_words.front() > 0) editor.set_feed(feed_words.front());
+  editor.set_feed(pieces.front().feed_word);
   editor.write(out);
   for (std::size_t i = 1; i < pieces.size(); ++i) {
     if (!editor.fits(std::string_view(out).substr(line_begin))) return false;
     out += editor.line_end();
     line_begin = out.size();
     append_later_piece(editor, path, pieces[i], out);
-    editor.append_feed(out, feed_words[i]);
+    editor.append_feed(out, pieces[i].feed_word);
   }
   for (const Word& m_code : editor.block().m_codes) {
     if (!acts_after_move(m_code)) continue;

@@ -9,9 +9,8 @@
 namespace grainforce::gcode {
 
 /// Appends the lines that replace the editor's open line, with no line end after the last. The first is that
-/// line itself, with a nearer end; the others are new. `feed_words` has one F for each piece, and a first of
-/// 0 leaves the line's feed alone. False where a line would be too long for a controller.
+/// line itself, with a nearer end; the others are new. False where a line would be too long for a controller.
 bool write_split(LineEditor& editor, const Curve& path, std::span<const PrintedPiece> pieces,
-                 std::span<const double> feed_words, std::string& out);
+                 std::string& out);
 
 }  // namespace grainforce::gcode

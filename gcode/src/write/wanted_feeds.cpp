@@ -111,16 +111,18 @@ void FeedPlan::plan_edits(std::span<const FeedEdit> edits) {
 bool FeedPlan::plan_split(const Step& step, const FeedEdit& edit) {
   const Move& move = program_.moves[edit.move];
   editor_.open(step.line);
-  Split split{edit.move, print_pieces(move.path, editor_.block(), notation(step), edit.pieces)};
-  if (split.pieces.size() < 2) return false;
-  for (const PrintedPiece& piece : split.pieces)
-    split.feed_words.push_back(word_for(step, move, piece.feed_mm_min, piece.length_mm));
+  std::vector<PrintedPiece> pieces = print_pieces(move.path, editor_.block(), notation(step), edit.pieces);
+  if (pieces.size() < 2) return false;
+  for (PrintedPiece& piece : pieces)
+    piece.feed_word = word_for(step, move, piece.feed_mm_min, piece.length_mm);
   scratch_.clear();
-  if (!write_split(editor_, move.path, split.pieces, split.feed_words, scratch_)) return false;
-  plan_for(step.line) = {.first = split.feed_words.front(),
+  if (!write_split(editor_, move.path, pieces, scratch_)) return false;
+  plan_for(step.line) = {.first = pieces.front().feed_word,
                          .split = static_cast<std::uint32_t>(splits_.size()),
-                         .feed = LinePlan::Feed::fixed};
-  splits_.push_back(std::move(split));
+                         .feed = LinePlan::Feed::fixed,
+                         .writes_feed = true};
+  splits_.push_back({split_text_.size(), scratch_.size(), pieces.size(), pieces.back().feed_word});
+  split_text_ += scratch_;
   return true;
 }
 

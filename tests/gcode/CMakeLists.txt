@@ -1,0 +1,1 @@
+grainforce_tests(gcode grainforce_gcode grainforce_test_support)
