@@ -69,7 +69,8 @@ export function button(className, action, ...children) {
  */
 export function table(headings, rows, firstNumber = 1, lastNumber = Infinity) {
   /** @type {(cell: Child, i: number) => Node} */
-  const cell = (content, i) => html("td", i >= firstNumber && i <= lastNumber ? { class: "number" } : {}, content);
+  const cell = (content, i) =>
+    html("td", { "class": i >= firstNumber && i <= lastNumber ? "number" : "", "data-heading": headings[i] }, content);
   return html("table", { class: "readings" },
     html("thead", {}, html("tr", {}, ...headings.map((heading) => html("th", { scope: "col" }, heading)))),
     html("tbody", {}, ...rows.map((row) => html("tr", {}, ...row.map(cell)))));

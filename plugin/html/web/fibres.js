@@ -5,7 +5,8 @@ const END_GRAIN_RISE = 0.85;
 /** A fibre line stops where it would turn by more than the angle of this cosine. */
 const LEAST_ALIGNMENT = 0.8;
 const MARKS_PER_SPACING = 3;
-const LEAST_GLUE_CELLS = 12;
+/** Longer than any straight piece of a knot's rim. */
+const LEAST_GLUE_CELLS = 30;
 
 /**
  * Evenly spaced streamlines: each starts where there is room, and stops where it comes near another.

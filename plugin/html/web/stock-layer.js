@@ -73,7 +73,7 @@ export class StockLayer {
     context.lineCap = "round";
     fibres.forEach((path, i) => {
       context.lineWidth = (0.8 + 0.3 * i) / camera.scale;
-      context.strokeStyle = `rgb(160 116 58 / ${0.2 + 0.06 * i})`;
+      context.strokeStyle = `rgb(160 116 58 / ${0.26 + 0.06 * i})`;
       context.stroke(path);
     });
     context.lineWidth = 1.6 / camera.scale;

@@ -1,0 +1,78 @@
+// Runs grainforce and opens what it wrote in headless Chromium.
+import assert from "node:assert/strict";
+import { execSync, spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const GRAINFORCE = resolve(process.argv[2] ?? join(ROOT, "build", "grainforce"));
+const FOLDER = mkdtempSync(join(tmpdir(), "grainforce-page-"));
+process.on("exit", () => rmSync(FOLDER, { recursive: true, force: true }));
+
+/** @returns {string} The setting CHROMIUM, or else one on the PATH. */
+function findChromium() {
+  const found = process.env.CHROMIUM ?? ["chromium", "chromium-browser", "google-chrome"]
+    .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)))
+    .find(existsSync);
+  assert.ok(found, "Install chromium, or set CHROMIUM to a browser's path.");
+  return found;
+}
+
+/** @returns {Promise<import("playwright-core").Browser>} */
+export async function launchBrowser() {
+  if (!existsSync(join(ROOT, "node_modules", "playwright-core"))) {
+    execSync("npm ci --omit=dev --no-audit --no-fund", { cwd: ROOT, stdio: "inherit" });
+  }
+  const { chromium } = await import("playwright-core");
+  return chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/**
+ * @param {string} name
+ * @param {string | Buffer} content
+ */
+export function writeInput(name, content) {
+  writeFileSync(join(FOLDER, name), content);
+}
+
+/** @param {string} name */
+export function readOutput(name) {
+  return readFileSync(join(FOLDER, name), "latin1");
+}
+
+/**
+ * Runs a command and opens its page, which must load without an error and ask for nothing but itself.
+ * @param {import("playwright-core").Browser} browser
+ * @param {string[]} words
+ * @param {(page: import("playwright-core").Page, json: any) => Promise<void>} check Gets the JSON report too.
+ * @param {import("playwright-core").BrowserContextOptions} [options]
+ */
+export async function withReport(browser, words, check, options = { viewport: { width: 1200, height: 900 } }) {
+  const run = spawnSync(GRAINFORCE, [...words, "--html", "page.html", "--json", "report.json"],
+    { cwd: FOLDER, encoding: "utf8", env: { ...process.env, XDG_CONFIG_HOME: FOLDER } });
+  assert.ok(run.status === 0 || run.status === 1, run.stderr ?? String(run.error));
+  const address = pathToFileURL(join(FOLDER, "page.html")).href;
+  const page = await browser.newPage(options);
+  /** @type {string[]} */
+  const faults = [];
+  page.on("console", (message) => faults.push(`console: ${message.text()}`));
+  page.on("pageerror", (error) => faults.push(`error: ${error.stack}`));
+  page.on("request", (request) => request.url() === address || faults.push(`request: ${request.url()}`));
+  try {
+    await page.goto(address);
+    await page.waitForSelector("body:not([aria-busy]), #failure:not([hidden])");
+    assert.deepEqual(faults, []);
+    await check(page, JSON.parse(readFileSync(join(FOLDER, "report.json"), "utf8")));
+    await painted(page);
+    assert.deepEqual(faults, []);
+  } finally {
+    await page.close();
+  }
+}
+
+/** @param {import("playwright-core").Page} page */
+export function painted(page) {
+  return page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+}
