@@ -120,7 +120,7 @@ std::string optimization_page(const gcode::Program& program, const Job& job,
                               const Optimization& optimization) {
   const html::Verdict verdict = html::optimization_verdict(program, job, optimization);
   if (optimization.slowed_moves + optimization.quickened_moves == 0) {
-    return single_run_page(program, job, optimization.after, verdict);
+    return single_run_page(optimization.program, job, optimization.after, verdict);
   }
   const html::Run before(program, job, optimization.before, kMaxPoints / 2);
   const html::Run after(optimization.program, job, optimization.after, kMaxPoints / 2);

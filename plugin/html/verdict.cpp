@@ -93,7 +93,7 @@ Verdict optimization_verdict(const gcode::Program& program, const Job& job,
   const Analysis& before = optimization.before;
   const Analysis& after = optimization.after;
   if (optimization.slowed_moves + optimization.quickened_moves == 0) {
-    Verdict verdict = analysis_verdict(program, job, before);
+    Verdict verdict = analysis_verdict(optimization.program, job, after);
     verdict.detail += " No feed was changed.";
     return verdict;
   }
