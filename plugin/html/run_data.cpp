@@ -10,10 +10,10 @@ constexpr std::size_t kMaxOverloads = 500;
 constexpr std::size_t kMaxOperationRows = 500;
 constexpr std::uint32_t kContextLines = 3;
 constexpr double kPositionStepMm = 0.01;
-constexpr double kLoadStep = 0.005;
+constexpr double kLoadStep = 0.001;
 constexpr double kAngleStepDeg = 2;
 constexpr double kVerticalHeading = -kAngleStepDeg;
-constexpr double kStepsToPeak = 1000;
+constexpr double kStepsToPeak = 5000;
 
 double step_for(double peak) { return peak > 0 ? peak / kStepsToPeak : 1; }
 

@@ -44,14 +44,17 @@ std::string worst_place(const gcode::Program& program, const Analysis& analysis)
 }
 
 /// `subject` is the feeds that are judged: "as programmed".
-Verdict within_limits(bool machine_checked, std::size_t warnings, std::string_view subject) {
+Verdict within_limits(bool machine_checked, const std::vector<Warning>& warnings, std::string_view subject) {
   if (!machine_checked) {
     return {Tone::caution,
             fmt::format("Predicted to hold the tool's own limits {}; no machine was checked.", subject)};
   }
-  if (warnings > 0) {
+  // Nearly every router cut lies outside what was measured, so that warning alone would never tell two jobs
+  // apart.
+  if (std::ranges::any_of(warnings,
+                          [](const Warning& warning) { return warning.kind != "outside_law_range"; })) {
     return {Tone::caution, fmt::format("Predicted to hold every limit {}, but read the {} first.", subject,
-                                       warnings == 1 ? "warning" : "warnings")};
+                                       warnings.size() == 1 ? "warning" : "warnings")};
   }
   return {Tone::good, fmt::format("Predicted to be safe {}: every limit holds.", subject)};
 }
@@ -74,7 +77,7 @@ Verdict judged(const Job& job, const Analysis& analysis, std::string_view subjec
         Tone::caution,
         fmt::format("Only partly checked: {}. The rest is predicted to hold its limits {}.", gap, subject)};
   }
-  return within_limits(limits_the_machine(job.limits), analysis.warnings.size(), subject);
+  return within_limits(limits_the_machine(job.limits), analysis.warnings, subject);
 }
 
 }  // namespace
@@ -120,7 +123,7 @@ Verdict cut_verdict(const CutResult& result) {
   Verdict verdict = result.overloaded()
                         ? Verdict{Tone::bad, "Not safe at this feed: predicted to be over a limit."}
                         : within_limits(std::ranges::any_of(result.limits, is_of_the_machine),
-                                        result.warnings.size(), "at this feed");
+                                        result.warnings, "at this feed");
   verdict.detail = fmt::format("The tightest limit is {}, at {} of what is allowed.",
                                limit_label(result.worst.limit), percent(result.worst.share()));
   if (result.max_feed_mm_min && *result.max_feed_mm_min == 0) {

@@ -17,7 +17,7 @@ namespace grainforce::html {
 enum class Tone : std::uint8_t { good, caution, bad };
 
 /// What a page says first. It is `good` only where everything was checked, against a machine's limits,
-/// and there is nothing to warn of.
+/// and there is nothing to warn of but the law's range.
 struct Verdict {
   Tone tone = Tone::caution;
   std::string headline;

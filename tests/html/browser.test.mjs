@@ -21,7 +21,6 @@ ke = 0
 thrust_ratio = 0.3
 [[tool]]
 number = 1
-name = "<u>flat</u>"
 shape = "flat"
 diameter = 6
 [limits]
@@ -31,7 +30,7 @@ safety_factor = 1
 min_chip = 0.001
 `;
 const LINES = [
-  "G21 G90", "T1 M6", "M3 S18000", "G0 X-10 Y20 Z5",
+  "(Begin operation: <u>slots</u>)", "G21 G90 T1 M6", "M3 S18000", "G0 X-10 Y20 Z5",
   "G0 Z-1", "G1 X110 F1500", "G0 Y50", // Line 6: 6 W.
   "G0 Z-3", "G1 X-10", "G0 Y20", // Line 9: 18 W.
   `(${MARKUP} caf\xe9)`,
@@ -54,14 +53,16 @@ function selectedCode(page) {
 }
 
 /**
- * Where the map has the orange of an overload, as its rows in CSS pixels from the top.
+ * Where the orange of an overload crosses the map, left of its middle, in CSS pixels from the top.
  * @param {Page} page
  */
 async function overloadedRows(page) {
   await painted(page);
   return page.locator("#map").evaluate((canvas) => {
-    const { data } = canvas.getContext("2d").getImageData(Math.round(canvas.width / 2), 0, 1, canvas.height);
-    const rows = [...Array(canvas.height).keys()].filter((y) => data[4 * y] > 170 && data[4 * y + 2] < 50 && data[4 * y + 3]);
+    const column = new OffscreenCanvas(1, canvas.height).getContext("2d");
+    column.drawImage(canvas, -Math.round(canvas.width * 0.4), 0);
+    const { data } = column.getImageData(0, 0, 1, canvas.height);
+    const rows = [...Array(canvas.height).keys()].filter((y) => data[4 * y] > 150 && data[4 * y + 2] < 50 && data[4 * y + 3]);
     return rows.filter((y, i) => y !== rows[i - 1] + 1).map((y) => (y * canvas.clientHeight) / canvas.height);
   });
 }
@@ -69,23 +70,25 @@ async function overloadedRows(page) {
 test("a click on an overload, the path or a chart shows the right line", () =>
   withReport(browser, ANALYZE, async (page, json) => {
     assert.match(await page.textContent("h1"), /^Not safe/);
-    assert.deepEqual(json.overloads.map((overload) => overload.first_line), [13, 9]);
-    await page.locator(".overload").nth(1).click();
+    assert.deepEqual(await page.locator(".overload > :nth-child(2)").allTextContents(),
+      json.overloads.map((overload) => `Full slot, line\u00a0${overload.first_line}`));
+    assert.deepEqual(await selectedCode(page), ["13", "G1 X110"], "the worst place is selected at first");
+    await page.locator(".overload").last().click();
     assert.deepEqual(await selectedCode(page), ["9", "G1 X-10"]);
-    assert.match(await page.textContent("#place-facts"), /120%.*Power18\sW/);
+    assert.match(await page.textContent("#place-facts"), /12[01]%.*Power18(\.\d)?\sW/);
     assert.match(await page.textContent("#sketch"), /arc, 1(78|80)°/);
 
     // The heavy pass shows, and is picked, although a light one lies above it.
     const rows = await overloadedRows(page);
     assert.equal(rows.length, 2);
-    const middle = (await page.locator("#map").boundingBox()).width / 2;
-    await page.click("#map", { position: { x: middle, y: rows[1] } });
+    const x = (await page.locator("#map").boundingBox()).width * 0.4;
+    await page.click("#map", { position: { x, y: rows[1] } });
     assert.deepEqual(await selectedCode(page), ["13", "G1 X110"]);
-    assert.equal(await page.locator(".overload").first().getAttribute("aria-current"), "true");
+    assert.match(await page.textContent(".overload[aria-current=true]"), /line\s13/);
 
     await page.locator("#filter-bottom").fill("-2");
     assert.deepEqual(await overloadedRows(page), []);
-    await page.click("#map", { position: { x: middle, y: rows[1] } });
+    await page.click("#map", { position: { x, y: rows[1] } });
     assert.deepEqual(await selectedCode(page), ["6", "G1 X110 F1500"]);
 
     const chart = page.locator(".plot").first();
@@ -110,14 +113,14 @@ test("old stands beside new, and text from the user stays text, on a phone", () 
     const written = readOutput("new.nc").split("\r\n");
     for (let i = 0; i < pieces.length; i += 2) assert.equal(pieces[i + 1], written[Number(pieces[i]) - 1]);
     assert.match(pieces.join(" "), /F7[0-5]\d/, "half the power takes half the feed");
-    assert.match(await page.textContent("#place-facts"), /200%(9\d|100)%/);
+    assert.match(await page.textContent("#place-facts"), /(199|20[01])%(9\d|100)%/);
     await page.tap("#run-switch :text('After')");
     assert.deepEqual(await overloadedRows(page), []);
     assert.equal((await selectedCode(page))[0], "13");
 
     assert.equal(await page.title(), `${NAME} · grainforce`);
     assert.ok((await page.locator("#listing code").allTextContents()).includes(`(${MARKUP} café)`));
-    assert.match(await page.textContent("#place-title"), /<u>flat<\/u>/);
+    assert.match(await page.textContent("#place-title"), /<u>slots<\/u>/);
     assert.equal(await page.locator("img, i, u").count(), 0);
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
   }, { viewport: { width: 380, height: 800 }, hasTouch: true }));

@@ -28,6 +28,10 @@ TEST(Verdict, SaysSafeOnlyWhereAllWasChecked) {
   };
   const std::vector<Case> cases{
       {[](Scene&) {}, Tone::good, "Predicted to be safe"},
+      {[](Scene& s) {
+         s.analysis.warnings.push_back({0, "outside_law_range"});
+       },
+       Tone::good, "Predicted"},
       {overload, Tone::bad, "Not safe as programmed: predicted to be over a limit in 1 place."},
       {[](Scene& s) { s.analysis.summary.unchecked_moves = 2; }, Tone::caution,
        "2 moves could not be checked"},

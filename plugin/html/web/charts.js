@@ -67,9 +67,11 @@ class TimeChart {
 
     const names = report.runs.length > 1 ? ["before", "after"] : [column === "feed" ? "programmed" : "predicted"];
     /** @type {import("./plot.js").Series[]} */
-    const series = report.runs.map((run, i) => ({
-      name: names[i], colour: run === report.finalRun ? SeriesColour.main : SeriesColour.before, filled: column !== "feed",
-    }));
+    const series = report.runs.flatMap((run, i) => {
+      const colour = run === report.finalRun ? SeriesColour.main : SeriesColour.before;
+      // For a feed the dips matter as much as the peaks, so it has a second line for them.
+      return column === "feed" ? [names[i], ""].map((name) => ({ name, colour })) : [{ name: names[i], colour, filled: true }];
+    });
     const limitText = [...new Set([least, most].filter(Number.isFinite).map((limit) => rounded(limit * factor)))].join("–");
     if (this.#limits) series.push({ name: `${limitName} ${limitText}`, colour: SeriesColour.limit, dashed: true });
     this.plot = new Plot(byId("charts"), measure.title, series, {
@@ -89,20 +91,18 @@ class TimeChart {
     /** @type {(run: Run, values: Column, least: number) => { lows: Column, highs: Column }} */
     const bounds = (run, values, least) =>
       envelope({ times: timesOf(run), values, approach: run.track.approach, least }, span, count);
-    // For a feed the dips matter as much as the peaks, so each pixel has a row for either.
-    const lines = runs.map((run) => {
+    const lines = runs.flatMap((run) => {
       const { lows, highs } = bounds(run, run.track[column], column === "feed" ? Approach.air : Approach.jump);
-      return column === "feed" ? [highs, lows] : [highs, highs];
+      return column === "feed" ? [highs, lows] : [highs];
     });
     if (this.#limits) {
       const { lows } = bounds(finalRun, this.#limits, Approach.cut);
       let limit = lows.find(Number.isFinite) ?? NaN;
-      const held = lows.map((low) => (limit = Number.isNaN(low) ? limit : low));
-      lines.push([held, held]);
+      lines.push(lows.map((low) => (limit = Number.isNaN(low) ? limit : low)));
     }
-    const rows = Array.from({ length: 2 * count }, (_, i) => [
-      span[0] + ((span[1] - span[0]) * (i + 0.5)) / (2 * count),
-      ...lines.map((line) => factor * line[i % 2][i >> 1]).map((value) => (Number.isFinite(value) ? value : null)),
+    const rows = Array.from({ length: count }, (_, i) => [
+      span[0] + ((span[1] - span[0]) * (i + 0.5)) / count,
+      ...lines.map((line) => factor * line[i]).map((value) => (Number.isFinite(value) ? value : null)),
     ]);
     this.plot.show(rows, span, [0, this.#top]);
   }

@@ -1,7 +1,7 @@
 // The switches, filters and legend around the map.
 import { button, byId, fill, html, inputById } from "./dom.js";
 import { cssGradient } from "./scales.js";
-import { Approach, cuttingRange } from "./track.js";
+import { Approach } from "./track.js";
 
 /** @typedef {import("./report.js").Report} Report */
 
@@ -51,7 +51,7 @@ function showChoiceFilter(report, name, label) {
 
 /** @param {Report} report */
 function showHeightFilter(report) {
-  const [min, max] = cuttingRange(report.data.original.track, "z");
+  const [min, max] = report.heightRange();
   const sliders = { top: inputById("filter-top"), bottom: inputById("filter-bottom") };
   for (const name of /** @type {const} */ (["top", "bottom"])) {
     const slider = sliders[name];

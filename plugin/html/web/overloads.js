@@ -1,9 +1,20 @@
 // The ranked list of overloads.
 import { button, byId, fill, html } from "./dom.js";
 import { capitalised, percent, quantity } from "./format.js";
-import { placeOf } from "./track.js";
+import { heaviestPoint, placeOf } from "./track.js";
 
 const FIRST_SHOWN = 30;
+const PARTS_OF_A_JOB = 6;
+
+/**
+ * Selects a place and brings its details into view.
+ * @param {import("./report.js").Report} report
+ * @param {Place} place
+ */
+export function goTo(report, place) {
+  report.select(place);
+  byId("place").scrollIntoView({ block: "nearest" });
+}
 
 /**
  * The overload that a place belongs to, if any.
@@ -46,10 +57,7 @@ function overloadList(report, run, buttons) {
   /** @param {number} count */
   const extend = (count) => {
     for (const overload of run.overloads.slice(list.children.length, count)) {
-      const element = overloadButton(overload, list.children.length + 1, () => {
-        report.select(placeOf(run, overload.point));
-        byId("place").scrollIntoView({ block: "nearest" });
-      });
+      const element = overloadButton(overload, list.children.length + 1, () => goTo(report, placeOf(run, overload.point)));
       buttons.set(overload, element);
       list.append(html("li", {}, element));
     }
@@ -64,6 +72,24 @@ function overloadList(report, run, buttons) {
     unlisted > 0 && html("p", { class: "hint" }, `${unlisted} lighter ones are on the map but not in this list.`)];
 }
 
+/**
+ * Where nothing is over a limit: the heaviest place in each part of the job's time, heaviest first.
+ * @param {import("./report.js").Report} report
+ */
+function heaviestPlaces(report) {
+  const run = report.finalRun;
+  const { time, load, line, limit } = run.track;
+  const points = Array.from({ length: PARTS_OF_A_JOB }, (_, part) => heaviestPoint(run.track, (point) =>
+    Math.min(Math.floor((PARTS_OF_A_JOB * time[point]) / run.time), PARTS_OF_A_JOB - 1) === part))
+    .filter((point) => load[point] > 0)
+    .sort((a, b) => load[b] - load[a])
+    .filter((point, i, all) => all.findIndex((other) => line[other] === line[point]) === i);
+  return [html("h3", {}, "The heaviest places, from different parts of the job"), ...points.map((point) =>
+    button("heavy-place", () => goTo(report, placeOf(run, point)),
+      html("span", {}, `Line ${line[point]}, ${report.data.job.limitLabels[limit[point]]}`),
+      html("b", {}, percent(load[point]))))];
+}
+
 /** @param {import("./report.js").Report} report */
 export function showOverloads(report) {
   /** @type {Map<Overload, HTMLElement>} */
@@ -75,6 +101,7 @@ export function showOverloads(report) {
     const heading = report.runs.length > 1 && html("h3", {}, `${when}: ${run.overloadCount || "none"}`);
     return run.overloadCount > 0 ? [heading, ...overloadList(report, run, buttons)] : [heading || html("p", {}, none)];
   }));
+  if (buttons.size === 0 && report.finalRun.load > 0) frame.append(...heaviestPlaces(report));
   if (report.runs.length === 1 && report.finalRun.overloadCount > 0) {
     byId("overloads-title").append(` (${report.finalRun.overloadCount})`);
   }

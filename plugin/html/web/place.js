@@ -55,11 +55,15 @@ function readingsTable(report, place) {
 function describeCut(report, place) {
   const { track } = place.run;
   const [x, y, z] = positionOf(place);
-  const grain = report.data.wood.usesGrain ? `, grain angle ${Math.round(track.grain[nearestPoint(place)])}°` : "";
+  const depth = valueAt(place, track.depth);
+  const cut = [
+    depth > 0 && `Cuts ${quantity(depth, "mm")} deep.`,
+    report.data.wood.usesGrain && `Grain angle ${Math.round(track.grain[nearestPoint(place)])}°.`,
+  ];
   return [
     `X${coordinate(x)} Y${coordinate(y)} ${report.zWord(z)} (${lengthUnit()}), ${track.rpm[place.point]} rpm.`,
-    isCutting(place) ? `Cuts ${quantity(valueAt(place, track.depth), "mm")} deep${grain}.` : NO_CUT[track.approach[place.point]],
-  ].join(" ");
+    ...isCutting(place) ? cut : [NO_CUT[track.approach[place.point]]],
+  ].filter(Boolean).join(" ");
 }
 
 /**
@@ -83,6 +87,7 @@ export function stepLine(report, direction) {
 /** @param {Report} report */
 export function showPlace(report) {
   const listing = new CodeListing(report.data.listing);
+  const grainUnknown = report.data.wood.slices.every(({ fibre }) => fibre.every((angle) => angle < 0));
   byId("place-back").addEventListener("click", () => stepLine(report, -1));
   byId("place-next").addEventListener("click", () => stepLine(report, 1));
   report.watch((_, { place }) => {
@@ -110,7 +115,7 @@ export function showPlace(report) {
       fibre: cutting && report.data.wood.usesGrain && track.engagedSweep[near] > 0 ? track.fibre[near] : null,
       reversed: track.reversed[point] > 0,
       flutes: report.tool(track.tool[point])?.flutes ?? 0,
-    }, valueAt(place, track.load) > 1);
+    }, valueAt(place, track.load) > 1, grainUnknown);
 
     const final = report.twin(place, report.finalRun);
     listing.show(report.sourceLine(run, point), final.run.track.line[final.point]);

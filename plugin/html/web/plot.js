@@ -18,14 +18,14 @@ export class Plot {
   /**
    * @param {HTMLElement} parent
    * @param {string} title
-   * @param {Series[]} series Later ones are drawn on top.
+   * @param {Series[]} series Later ones are drawn on top. One with no name is the low edge of the one before.
    * @param {{ steps: number[], label: (x: number, step: number) => string }} xAxis Its ticks are one of
    *     `steps` apart.
    */
   constructor(parent, title, series, xAxis) {
     const readout = html("span", { class: "readout" });
     const frame = html("div", { class: "graph" });
-    const keys = series.map(({ name, colour, dashed }) =>
+    const keys = series.filter(({ name }) => name).map(({ name, colour, dashed }) =>
       html("span", { class: dashed ? "key dashed" : "key", style: `--colour: ${colour}` }, name));
     this.area.append(frame);
     parent.append(html("div", { class: "plot-head" }, html("h3", {}, title), ...keys, readout), this.area);
@@ -57,7 +57,8 @@ export class Plot {
       const row = this.#rows.find((candidate) => Number(candidate[0]) >= x);
       const values = series.flatMap(({ name, dashed }, i) => {
         const value = row?.[i + 1];
-        return dashed || typeof value !== "number" ? [] : [`${name} ${rounded(value)}`];
+        if (dashed || typeof value !== "number" || (!name && value === row?.[i])) return [];
+        return [`${name || "down to"} ${rounded(value)}`];
       });
       fill(readout, row ? [xAxis.label(Number(row[0]), 0.1), ...values].join(" · ") : null);
     });

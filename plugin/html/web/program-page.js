@@ -5,7 +5,7 @@ import { duration, meter, percent, quantity, units } from "./format.js";
 import { showMapControls } from "./map-controls.js";
 import { PathMap } from "./map.js";
 import { showFigures, showNotes } from "./notes.js";
-import { showOverloads } from "./overloads.js";
+import { goTo, showOverloads } from "./overloads.js";
 import { showPlace } from "./place.js";
 import { Report } from "./report.js";
 import { makeScales } from "./scales.js";
@@ -37,9 +37,7 @@ function showKeyFigures({ data: { original, rewrite, job }, finalRun }) {
  */
 function goToHeaviest(report, passes) {
   const point = heaviestPoint(report.finalRun.track, passes);
-  if (point < 0) return;
-  report.select(placeOf(report.finalRun, point));
-  byId("place").scrollIntoView({ block: "nearest" });
+  if (point >= 0) goTo(report, placeOf(report.finalRun, point));
 }
 
 /** @param {Report} report */

@@ -35,11 +35,11 @@ export class PathRaster {
     const { track } = place.run;
     const { x, y, z, approach, load } = track;
     const [values, rankValues] = [track[scale.column], track[scale.rankColumn]];
+    const { shareOf } = scale;
     const palette = new Uint32Array(scale.colours.buffer);
-    const shades = palette.length / (scale.high - scale.low);
     const [across, down, near] = camera.matrix();
     const [from, to, { ratio }] = [this.#from, this.#to, view];
-    const pen = { point: 0, width: 0, palette, colour: 0, shade: 0, shadeChange: 0, rank: 0, rankChange: 0 };
+    const pen = { point: 0, width: 0, palette, shareOf, colour: 0, value: 0, valueChange: 0, rank: 0, rankChange: 0 };
     const marksOverloads = scale.column === "load";
     for (let point = 0; point < x.length; point++) {
       from[0] = to[0];
@@ -60,21 +60,22 @@ export class PathRaster {
       if (way === Approach.cut) {
         const before = approach[point - 1] === Approach.rapid ? point : point - 1;
         const overloaded = marksOverloads && Math.max(load[before], load[point]) > 1;
-        const byNearness = tilted && !overloaded;
-        pen.width = ratio * (view.lineWidth + (overloaded ? 1 : 0));
+        pen.width = ratio * view.lineWidth * (overloaded ? 1.5 : 1);
         pen.colour = 0;
-        pen.shade = (values[before] - scale.low) * shades;
-        pen.shadeChange = (values[point] - values[before]) * shades;
-        pen.rank = byNearness ? CUT_TIER + from[2] : TOP_TIER + scale.rankSign * rankValues[before];
-        pen.rankChange = byNearness ? to[2] - from[2] : scale.rankSign * (rankValues[point] - rankValues[before]);
+        pen.value = values[before];
+        pen.valueChange = values[point] - values[before];
+        pen.rank = tilted ? (overloaded ? TOP_TIER : CUT_TIER) + from[2] : TOP_TIER + scale.rankSign * rankValues[before];
+        pen.rankChange = tilted ? to[2] - from[2] : scale.rankSign * (rankValues[point] - rankValues[before]);
       } else {
         pen.width = ratio * (way === Approach.unchecked ? view.lineWidth : 1);
         pen.colour = way === Approach.rapid ? RAPID_COLOUR : way === Approach.air ? AIR_COLOUR : UNCHECKED_COLOUR;
-        pen.rank = way === Approach.rapid ? RAPID_TIER : way === Approach.air ? AIR_TIER : TOP_TIER + 1;
-        pen.rankChange = 0;
+        pen.rank = way === Approach.rapid ? RAPID_TIER : way === Approach.air ? AIR_TIER : TOP_TIER;
+        pen.rank += tilted ? from[2] : 1;
+        pen.rankChange = tilted ? to[2] - from[2] : 0;
       }
       this.#stroke(pen);
     }
+    if (tilted) this.#shade(camera.scale);
     contextOf(this.canvas).putImageData(this.#image, 0, 0);
   }
 
@@ -92,13 +93,34 @@ export class PathRaster {
     for (let j = Math.max(row - radius, 0); j <= Math.min(row + radius, height - 1); j++) {
       for (let i = Math.max(column - radius, 0); i <= Math.min(column + radius, width - 1); i++) {
         const rank = this.#ranks[j * width + i];
-        const distance = Math.hypot(i - column, j - row) + (rank > AIR_TIER ? 0 : radius / 2);
+        const distance = Math.hypot(i - column, j - row) + (rank > CUT_TIER - TIER / 2 ? 0 : radius / 2);
         if (rank > 0 && distance < bestDistance) [best, bestDistance] = [j * width + i, distance];
       }
     }
     if (best < 0) return null;
     const point = Math.ceil(this.#places[best]);
     return { point, share: 1 - (point - this.#places[best]) };
+  }
+
+  /**
+   * Darkens the cuts where their distance from the eye changes quickly, so that a dense path shows its shape.
+   * @param {number} pixelsPerMm
+   */
+  #shade(pixelsPerMm) {
+    const { width, data } = this.#image;
+    const ranks = this.#ranks;
+    const reach = Math.round(2 * this.#ratio);
+    /** @type {(pixel: number, other: number) => number} In CSS pixels; 0 across tiers. */
+    const depthGap = (pixel, other) => {
+      const gap = ranks[other] - ranks[pixel];
+      return Math.abs(gap) < TIER / 2 ? Math.abs(gap) * pixelsPerMm : 0;
+    };
+    for (let pixel = reach * width; pixel < ranks.length; pixel++) {
+      if (ranks[pixel] < CUT_TIER - TIER / 2) continue;
+      const step = depthGap(pixel, pixel - reach) + depthGap(pixel, pixel - reach * width);
+      const light = 1.08 - (0.5 * step) / (step + 12);
+      for (let channel = 4 * pixel; channel < 4 * pixel + 3; channel++) data[channel] *= light;
+    }
   }
 
   /** @param {{ width: number, height: number, ratio: number }} view */
@@ -136,8 +158,9 @@ export class PathRaster {
 
   /**
    * Steps along the segment's longer axis and fills a run of pixels across it at each step.
-   * @param {{ point: number, width: number, palette: Uint32Array, colour: number, shade: number,
-   *           shadeChange: number, rank: number, rankChange: number }} pen `colour` 0 takes the palette's.
+   * @param {{ point: number, width: number, palette: Uint32Array, shareOf: (value: number) => number,
+   *           colour: number, value: number, valueChange: number, rank: number, rankChange: number }} pen
+   *     A `colour` of 0 takes the value's from the palette.
    */
   #stroke(pen) {
     const { width, height } = this.#image;
@@ -159,7 +182,8 @@ export class PathRaster {
       const share = Math.min(Math.max(raw, this.#entry), this.#exit);
       const middle = from[1 - long] + aside * share;
       const rank = pen.rank + pen.rankChange * share;
-      const colour = pen.colour || pen.palette[Math.min(Math.max(pen.shade + pen.shadeChange * share, 0), 255) | 0];
+      const colour = pen.colour ||
+        pen.palette[Math.min(Math.max(256 * pen.shareOf(pen.value + pen.valueChange * share), 0), 255) | 0];
       const last = Math.min(Math.round(middle + halfAside), long ? width : height);
       for (let side = Math.max(Math.round(middle - halfAside), 0); side < last; side++) {
         const pixel = long ? step * width + side : side * width + step;

@@ -1,6 +1,6 @@
 // A program's report: its data, the state that its views share, and what they all need to ask.
 import { coordinate } from "./format.js";
-import { Approach, heaviestPoint, lowerBound, placeAtTime, placeOf, positionOf, valueAt } from "./track.js";
+import { Approach, cuttingRange, heaviestPoint, lowerBound, placeAtTime, placeOf, positionOf, valueAt } from "./track.js";
 
 /** Times are rounded; two that differ by less than this may be the same. */
 const SAME_TIME_S = 0.005;
@@ -113,6 +113,13 @@ export class Report {
   /** @param {number} index Empty where the program names none. */
   operationName(index) {
     return this.data.job.operations[index] ?? `Operation ${index}`;
+  }
+
+  /** The heights at which the tip is in the wood. */
+  heightRange() {
+    const [low, high] = cuttingRange(this.data.original.track, "z");
+    const top = this.data.wood.max[2];
+    return [low, low < top ? Math.min(high, top) : high];
   }
 
   /** @param {number} z A height in the stock, to be written as in the program. */

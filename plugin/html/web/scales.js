@@ -3,8 +3,8 @@ import { quantity, percent } from "./format.js";
 import { cuttingRange } from "./track.js";
 
 const LIGHT_TO_DARK = ["#c3dd3a", "#48b86f", "#21908d", "#38598c", "#440a5c"];
-const WITHIN_LIMIT = ["#a9cbe6", "#5b9bd0", "#174f92"];
-const OVER_LIMIT = ["#fb8b24", "#e4540f", "#b92d00"];
+const WITHIN_LIMIT = ["#8fbbdf", "#4e90c9", "#174f92"];
+const OVER_LIMIT = ["#fb8b24", "#e4540f", "#a02000"];
 /** With the grain, across it, against it. Its ends meet, as 0° and 180° do. */
 const AROUND_THE_GRAIN = ["#b9bcc4", "#3a86cf", "#2b1d3f", "#df6a1b", "#b9bcc4"];
 
@@ -31,9 +31,10 @@ function ramp(stops, count) {
  */
 function scale(name, column, [low, high], label, own = {}) {
   const colours = new Uint8ClampedArray(ramp(LIGHT_TO_DARK, 256));
-  const ticks = high > low ? [low, (low + high) / 2, high].map(label) : [label(low), "", ""];
-  high = Math.max(high, low + 1e-6);
-  return { name, column, low, high, colours, ticks, rankColumn: "load", rankSign: 1, ...own };
+  const ticks = high > low ? [low, (low + high) / 2, high].map(label) : ["", label(low), ""];
+  /** @param {number} value */
+  const shareOf = (value) => (high > low ? (value - low) / (high - low) : 0.5);
+  return { name, column, shareOf, colours, ticks, rankColumn: "load", rankSign: 1, ...own };
 }
 
 /**
@@ -47,12 +48,14 @@ export function makeScales(report) {
     return [Math.min(...ends), Math.max(...ends)];
   };
   const darkFirst = new Uint8ClampedArray(ramp([...LIGHT_TO_DARK].reverse(), 256));
-  // A load of exactly 1 passes, so the break in colour lies just above it.
-  const loadRange = [0, 2.004];
+  const mostLoad = Math.max(range("load")[1], 2);
+  const perLog = 0.5 / Math.log(mostLoad);
   return [
-    scale("Share of limit", "load", loadRange, percent, {
+    scale("Share of limit", "load", [0, mostLoad], percent, {
+      // A load of exactly 1 passes, so the break in colour lies just above it.
+      shareOf: (load) => (load > 1 ? 0.5 + perLog * Math.log(load) : 0.499 * load),
       colours: new Uint8ClampedArray([...ramp(WITHIN_LIMIT, 128), ...ramp(OVER_LIMIT, 128)]),
-      ticks: ["0%", "100% of limit", "200%+"],
+      ticks: ["0%", "100% of limit", percent(mostLoad)],
     }),
     scale("Force", "force", [0, range("force")[1]], (value) => quantity(value, "N"), { rankColumn: "force" }),
     scale("Power", "power", [0, range("power")[1]], (value) => quantity(value, "W"), { rankColumn: "power" }),
@@ -63,7 +66,7 @@ export function makeScales(report) {
       colours: new Uint8ClampedArray(ramp(AROUND_THE_GRAIN, 256)),
       ticks: ["0° with", "90° across", "against 180°"],
     })] : [],
-    scale("Height", "z", range("z"), (z) => report.zWord(z), { colours: darkFirst, rankColumn: "z", rankSign: -1 }),
+    scale("Height", "z", report.heightRange(), (z) => report.zWord(z), { colours: darkFirst, rankColumn: "z", rankSign: -1 }),
   ];
 }
 

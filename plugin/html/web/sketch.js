@@ -51,7 +51,8 @@ function feedArrow(heading) {
  * @param {Engagement} engagement
  * @param {boolean} overloaded
  */
-export function showSketch(figure, { engagedFrom, engagedSweep, heading, fibre, reversed, flutes }, overloaded) {
+export function showSketch(figure, { engagedFrom, engagedSweep, heading, fibre, reversed, flutes }, overloaded,
+  grainUnknown = false) {
   const spin = reversed ? 1 : -1;
   const spinEnd = Math.max(heading, 0) + 180 + 70 * spin;
   const fibres = Array.from({ length: 21 }, (_, i) => `M-150 ${14 * (i - 10)}H150`).join("");
@@ -63,7 +64,7 @@ export function showSketch(figure, { engagedFrom, engagedSweep, heading, fibre, 
   const words = [
     engagedSweep > 0 ? `the ${overloaded ? "orange" : "blue"} arc, ${Math.round(engagedSweep)}°, is in the wood`
       : "no cut is known here",
-    fibre !== null && "brown lines are the fibre",
+    fibre !== null && `brown lines are the ${grainUnknown ? "worst direction of the " : ""}fibre`,
     heading < 0 && "the tool moves along Z",
   ];
   const caption = `From above: ${words.filter(Boolean).join("; ")}.`;

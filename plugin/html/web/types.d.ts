@@ -163,9 +163,9 @@ interface State {
 interface Scale {
   name: string;
   column: TrackColumn;
-  low: number;
-  high: number;
-  /** Red, green, blue and opacity, 256 times over, from `low` to `high`. */
+  /** From 0 to 1 over the scale. */
+  shareOf: (value: number) => number;
+  /** Red, green, blue and opacity, 256 times over. */
   colours: Uint8ClampedArray;
   ticks: string[];
   /** Where passes overlap, the one with the most of `rankSign` times this column shows. */
