@@ -7,9 +7,6 @@
 namespace grainforce {
 namespace {
 
-/// A tool that the job does not describe makes only rapids.
-constexpr double kNominalDiameterMm = 6;
-
 bool overlap_in_xy(const Box& a, const Box& b, double reach_mm) {
   return a.min.x - reach_mm < b.max.x && a.max.x + reach_mm > b.min.x && a.min.y - reach_mm < b.max.y &&
          a.max.y + reach_mm > b.min.y;

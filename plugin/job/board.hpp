@@ -9,6 +9,9 @@
 
 namespace grainforce {
 
+/// For the margins of a guess, where a tool's size is not known. No load is ever computed with it.
+inline constexpr double kNominalDiameterMm = 6;
+
 /// A program that runs on the stock, with the diameter of each of its tools.
 struct Machining {
   const gcode::Program* program = nullptr;

@@ -269,22 +269,21 @@ Vec3 TableReader::required_vec3(std::string_view key, Quantity quantity, Range r
   return vec3(key, quantity, range).value_or(Vec3{});
 }
 
-std::string TableReader::to_toml() const {
+std::string TableReader::to_toml(const std::vector<std::string>& left_out) const {
   std::string values;
   std::string children;
   for (const std::string& key : keys()) {
-    if (is_table(key)) {
-      children += "\n" + table(key).to_toml();
-    } else if (is_list_of_tables(key)) {
-      for (const TableReader& item : tables(key)) {
-        std::string text = item.to_toml();
-        children += "\n[" + text.insert(text.find('\n'), "]");
-      }
-    } else {
+    if (std::ranges::find(left_out, key) != left_out.end()) continue;
+    if (!is_table(key) && !is_list_of_tables(key)) {
       values += fmt::format("{} = {}\n", key, value_toml(*state().find(key), state().file));
+      continue;
+    }
+    for (const TableReader& item : tables(key)) {
+      const std::string heading = "[" + item.state().title + "]";
+      children += fmt::format("\n{}\n{}", is_table(key) ? heading : "[" + heading + "]", item.to_toml());
     }
   }
-  return fmt::format("[{}]\n{}{}", state().title, values, children);
+  return values + children;
 }
 
 }  // namespace grainforce

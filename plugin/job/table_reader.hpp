@@ -66,8 +66,8 @@ class TableReader {
   Vec3 required_vec3(std::string_view key, Quantity quantity = Quantity::number,
                      Range range = kCoordinateRangeMm) const;
 
-  /// The table as TOML under its own heading, with the files that it names as absolute paths.
-  std::string to_toml() const;
+  /// The table's lines as TOML, without its own heading and the keys `left_out`. Paths become absolute.
+  std::string to_toml(const std::vector<std::string>& left_out = {}) const;
 
  private:
   struct State;

@@ -1,7 +1,10 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "base/quantity.hpp"
 #include "base/text.hpp"
+#include "job/machines.hpp"
 #include "report/layout.hpp"
 #include "report/report.hpp"
 
@@ -11,7 +14,7 @@ namespace {
 using Rows = std::vector<std::vector<std::string>>;
 
 constexpr std::size_t kMostOverloads = 5;
-constexpr std::size_t kMostOperations = 16;
+constexpr std::size_t kMostOperations = 12;
 constexpr std::size_t kMostWarningsOfAKind = 3;
 
 /// Rounded away from the limit, so that an overload never reads as 100 % and a pass never as more.
@@ -19,7 +22,9 @@ std::string percent(double share) {
   return fmt::format("{:.0f} %", share > 1 ? std::max(std::round(share * 100), 101.0) : share * 100);
 }
 
-std::string rounded(double value) { return format_number(value, value < 1 ? 3 : value < 10 ? 1 : 0); }
+std::string rounded(double value) {
+  return format_number(value, value < 0.1 ? 3 : value < 1 ? 2 : value < 10 ? 1 : 0);
+}
 
 std::string load_text(Limit limit, double value, bool inch) {
   return limit_unit(limit) == "mm" ? format_length(value, inch)
@@ -67,23 +72,29 @@ std::string warnings_section(const Analysis& analysis) {
                      : text + fmt::format("  ! and {} more of these kinds; --json has them all\n", hidden);
 }
 
-/// Where there are too many, those with the highest loads, still in running order.
+/// Moves before the first named operation that cut nothing only position the tool.
+bool only_positions(const OperationSummary& row, const Analysis& analysis) {
+  return row.load == 0 && row.operation == 0 && analysis.operations.size() > 1;
+}
+
+/// Where there are too many, each tool's heaviest and then the highest loads, still in running order.
 std::vector<OperationSummary> shown_operations(const Analysis& analysis) {
-  std::vector<OperationSummary> shown = analysis.operations;
-  // An operation that only positions the tool would be a row of zeros.
-  std::erase_if(shown,
-                [&](const OperationSummary& row) { return row.load == 0 && analysis.summary.max_load > 0; });
-  if (shown.size() <= kMostOperations) return shown;
-  std::vector<double> loads(shown.size());
-  std::ranges::transform(shown, loads.begin(), &OperationSummary::load);
-  std::ranges::sort(loads, std::greater());
-  std::erase_if(shown, [&](const OperationSummary& row) { return row.load < loads[kMostOperations - 1]; });
-  while (shown.size() > kMostOperations) {
-    shown.erase(std::min_element(shown.rbegin(), shown.rend(),
-                                 [](const auto& a, const auto& b) { return a.load < b.load; })
-                    .base() -
-                1);
+  std::vector<const OperationSummary*> rows;
+  for (const OperationSummary& row : analysis.operations) {
+    if (!only_positions(row, analysis)) rows.push_back(&row);
   }
+  std::ranges::stable_sort(rows, std::greater(), &OperationSummary::load);
+  std::set<int> tools;
+  std::vector<const OperationSummary*> heaviest;
+  std::vector<const OperationSummary*> others;
+  for (const OperationSummary* row : rows)
+    (tools.insert(row->tool).second ? heaviest : others).push_back(row);
+  for (const OperationSummary* row : others) {
+    if (heaviest.size() < kMostOperations) heaviest.push_back(row);
+  }
+  std::ranges::sort(heaviest);
+  std::vector<OperationSummary> shown(heaviest.size());
+  std::ranges::transform(heaviest, shown.begin(), [](const OperationSummary* row) { return *row; });
   return shown;
 }
 
@@ -93,26 +104,28 @@ std::string operations_section(const gcode::Program& program, const Job& job, co
   const bool named =
       std::ranges::any_of(shown, [&](const auto& row) { return !program.operations[row.operation].empty(); });
   const double margin = 1 / job.limits.safety_factor;
+  std::size_t tool_width = 0;
+  for (const auto& entry : job.tools) tool_width = std::max(tool_width, character_count(entry.second.name));
+  const bool limited = std::isfinite(std::min(shown.front().power_limit_w, job.limits.force_n));
+  const std::size_t name_width = (limited ? 34 : 44) - std::min<std::size_t>(tool_width, 20);
   Rows rows{{"Tool", named ? "Operation" : "", "Time", "Power", "Force", "Load", ""}};
   for (const OperationSummary& row : shown) {
     const auto tool = job.tools.find(row.tool);
     const std::string number = row.tool == gcode::kNoTool ? "" : fmt::format("T{} ", row.tool);
     rows.push_back({number + (tool != job.tools.end() ? tool->second.name : ""),
-                    clipped(program.operations[row.operation], 20), format_duration(row.time_s),
+                    clipped(program.operations[row.operation], name_width), format_duration(row.time_s),
                     against(row.max_power_w, row.power_limit_w * margin, "W"),
                     against(row.max_peak_force_n, job.limits.force_n * margin, "N"), percent(row.load),
                     row.load > 0 ? std::string(limit_label(row.limit)) : ""});
   }
-  const bool limited = std::isfinite(std::min(shown.front().power_limit_w, job.limits.force_n));
   std::string text =
       limited ? fmt::format("\nPeak loads / what is allowed (the limit over the safety factor of {:g})\n",
                             job.limits.safety_factor)
               : "\nPeak loads\n";
   text += aligned(rows, "llrrrrl");
-  const std::size_t loaded =
-      std::ranges::count_if(analysis.operations, [](const auto& row) { return row.load > 0; });
-  if (loaded > shown.size())
-    text += fmt::format("  and {} more, with no higher load\n", loaded - shown.size());
+  const std::size_t all = std::ranges::count_if(
+      analysis.operations, [&](const auto& row) { return !only_positions(row, analysis); });
+  if (all > shown.size()) text += fmt::format("  and {} more, with no higher load\n", all - shown.size());
   return text;
 }
 
@@ -185,10 +198,12 @@ std::string reservations(const Analysis& analysis) {
   if (const std::uint32_t count = analysis.summary.unchecked_moves; count > 0) {
     text += fmt::format(" {} could not be checked.", counted(count, "feed move"));
   }
-  if (!analysis.warnings.empty())
-    text +=
-        fmt::format(" Read the {}.",
-                    analysis.warnings.size() == 1 ? "warning" : counted(analysis.warnings.size(), "warning"));
+  const auto count_of = [&](std::string_view kind) {
+    return std::ranges::count(analysis.warnings, kind, &Warning::kind);
+  };
+  if (count_of("rapid_through_stock") > 0) text += " A rapid move hits the stock.";
+  // Nearly every router cut lies beyond a laboratory's range, so that warning alone is no news.
+  if (std::ssize(analysis.warnings) > count_of("law_range")) text += " Read the warnings.";
   return text;
 }
 
@@ -197,6 +212,12 @@ std::string within_limits(const Analysis& analysis) {
   return fmt::format("WITHIN LIMITS{}: the highest load is {} of what is allowed.",
                      analysis.summary.unchecked_moves > 0 ? " where checked" : "",
                      percent(analysis.summary.max_load));
+}
+
+/// A pass means little where the machine has had no say.
+std::string unlimited_note(const Job& job) {
+  if (limits_machine(job.limits)) return "";
+  return " Only the tool's own limits were checked: add --machine for the router's.";
 }
 
 }  // namespace
@@ -234,7 +255,7 @@ std::string verdict(const Optimization& optimization) {
 std::string summary_text(const gcode::Program& program, const Job& job, const Analysis& analysis) {
   return heading(program, job) + assumptions_section(job) + operations_section(program, job, analysis) +
          totals_line(job, analysis.summary) + overloads_section(job, analysis, "Overloads, worst first") +
-         warnings_section(analysis) + "\n" + wrapped("", verdict(analysis));
+         warnings_section(analysis) + "\n" + wrapped("", verdict(analysis) + unlimited_note(job));
 }
 
 std::string summary_text(const gcode::Program& input, const Job& job, const Optimization& optimization) {
@@ -242,7 +263,7 @@ std::string summary_text(const gcode::Program& input, const Job& job, const Opti
   return heading(input, job) + assumptions_section(job) +
          operations_section(optimization.program, job, after) + comparison_section(optimization) +
          overloads_section(job, after, "Overloads that remain, by the lines of the new program") +
-         warnings_section(after) + "\n" + wrapped("", verdict(optimization));
+         warnings_section(after) + "\n" + wrapped("", verdict(optimization) + unlimited_note(job));
 }
 
 }  // namespace grainforce

@@ -1,0 +1,25 @@
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "job/prepare.hpp"
+#include "job/template.hpp"
+
+namespace grainforce::cli {
+namespace {
+
+int run(const Arguments& arguments) {
+  check_job_options(arguments.job, Purpose::analyze);
+  print_out(job_template(read_program_file(arguments.operands.front()), arguments.job));
+  return kExitWithinLimits;
+}
+
+const Registration kRegistration(
+    {.name = "init",
+     .summary = "Print a commented job file, filled from the program and the options",
+     .operand = {"PROGRAM", "A G-code file"},
+     .job_options = true,
+     .examples = "grainforce init part.nc --material walnut --machine shapeoko > part.toml",
+     .order = 30,
+     .run = run});
+
+}  // namespace
+}  // namespace grainforce::cli
