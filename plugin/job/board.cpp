@@ -52,6 +52,8 @@ class Placer {
  private:
   const gcode::Program& main_program() const { return *programs_.back().program; }
 
+  double round_step_mm() const { return main_program().inch ? kMmPerInch / 20 : 1; }
+
   std::string number(double length_mm) const {
     return inch_ ? format_number(length_mm / kMmPerInch, 3) : format_number(length_mm, 2);
   }
@@ -145,7 +147,7 @@ class Placer {
                      placed_.z_points_down, never_at_zero);
   }
 
-  /// A box in whole mm around every move that dips below the top, so wide that no cut runs out of it.
+  /// A box in round numbers around every move that dips below the top, so wide that no cut runs out of it.
   Box covering(double bottom_mm, double top_mm) const {
     Box box;
     for (const Machining& machining : programs_) {
@@ -160,14 +162,16 @@ class Placer {
       }
     }
     if (box.empty()) box = {{0, 0, 0}, {1, 1, 0}};
-    return {{std::floor(box.min.x), std::floor(box.min.y), bottom_mm},
-            {std::ceil(box.max.x), std::ceil(box.max.y), top_mm}};
+    const double step = round_step_mm();
+    return {{step * std::floor(box.min.x / step), step * std::floor(box.min.y / step), bottom_mm},
+            {step * std::ceil(box.max.x / step), step * std::ceil(box.max.y / step), top_mm}};
   }
 
   void place_board(Board board) {
     using Basis = TopGuess::Basis;
     placed_.z_points_down = points_down(std::nullopt);
-    placed_.guessed = true;
+    placed_.outline_guessed = true;
+    placed_.guessed = !sources_.stock.thickness_mm || !sources_.stock.z_zero;
     const TopGuess guess = guessed_top(board.z_zero == ZZero::bed);
     const bool zero_on_top = board.z_zero ? board.z_zero == ZZero::top : guess.basis == Basis::zero;
     if (!board.z_zero && zero_on_top) board.notes.emplace_back("Z0 taken as its top");
@@ -179,8 +183,9 @@ class Placer {
                                           guess.lowest_cut_mm > -thickness_mm / 4));
     const double top_mm = zero_on_top ? 0 : on_bed ? thickness_mm : guess.top_mm;
     if (on_bed && !board.z_zero) board.notes.emplace_back("Z0 taken as the bed");
-    if (!zero_on_top && !on_bed) board.notes.push_back(top_note(guess));
-    const double below_cuts_mm = std::ceil(std::min(guess.lowest_cut_mm, top_mm)) - 1;
+    if (!zero_on_top && !on_bed) board.notes.push_back(top_note(guess, board.z_zero.has_value()));
+    const double below_cuts_mm =
+        round_step_mm() * (std::ceil(std::min(guess.lowest_cut_mm, top_mm) / round_step_mm()) - 1);
     const bool down_to_bed = !zero_on_top && guess.lowest_cut_mm >= 0 && top_mm > 0;
     const Box box = covering(board.thickness_mm ? top_mm - thickness_mm
                              : down_to_bed      ? 0
@@ -206,12 +211,12 @@ class Placer {
              format_length(top_mm - guess.lowest_cut_mm, inch_))});
   }
 
-  static std::string top_note(const TopGuess& guess) {
-    const std::string start =
-        guess.lowest_cut_mm > -1 && guess.top_mm > 0 ? "Z0 taken as the bed, " : "Z0 is not its top, so ";
-    if (guess.basis == TopGuess::Basis::passes) return start + "the top as one step above the first pass";
-    return start + (guess.basis == TopGuess::Basis::highest_cut ? "the top as the highest cut"
-                                                                : "the top as a little above the cut");
+  static std::string top_note(const TopGuess& guess, bool zero_known) {
+    const bool near_bed = guess.lowest_cut_mm > -1 && guess.top_mm > 0;
+    const std::string start = zero_known ? "" : near_bed ? "Z0 taken as the bed; " : "Z0 is not its top; ";
+    if (guess.basis == TopGuess::Basis::passes) return start + "top put one step above the first pass";
+    return start + (guess.basis == TopGuess::Basis::highest_cut ? "top put at the highest cut"
+                                                                : "top put a little above the cut");
   }
 
   void warn_of_cuts_below() {

@@ -20,7 +20,8 @@ struct Machining {
 
 struct PlacedStock {
   std::shared_ptr<const geometry::Stock> stock;
-  bool guessed = false;
+  bool guessed = false;          ///< Wood may be where this has none.
+  bool outline_guessed = false;  ///< Its sides only enclose the cuts.
   bool z_points_down = false;
   std::optional<Box> box_in_comments;  ///< Where that is the stock.
   std::vector<std::string> assumptions;

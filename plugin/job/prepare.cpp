@@ -39,7 +39,7 @@ Job start_job(const JobSources& sources, bool program_inch) {
 
 /// The job's stock must be set.
 forcemodel::Material settle_wood(const JobOptions& options, const JobSources& sources, MaterialUse use,
-                                 Job& job) {
+                                 bool outline_guessed, Job& job) {
   SettledMaterial settled = settle_material(sources.material, use);
   job.material_name = settled.material.name;
   if (options.law) {
@@ -54,7 +54,7 @@ forcemodel::Material settle_wood(const JobOptions& options, const JobSources& so
   }
   const SettledGrain grain =
       settle_grain(sources.grain, settled.material,
-                   {job.stock->bounds(), job.stock_guessed, job.z_points_down, job.report_inch});
+                   {job.stock->bounds(), outline_guessed, job.z_points_down, job.report_inch});
   job.grain = grain.field;
   append(job.assumptions, grain.assumptions);
   append(job.warnings, grain.warnings);
@@ -68,8 +68,7 @@ void note_machine(const JobSources& sources, Job& job) {
     job.assumptions.push_back(fmt::format("Machine {}, built-in estimates{}: {}", job.machine.name,
                                           machine.stated_keys.empty() ? "" : own,
                                           describe_machine(job.machine, job.report_inch)));
-  } else if (!std::isfinite(std::min(
-                 {job.limits.power_w, job.limits.torque_nm, job.limits.force_n, job.limits.feed_force_n}))) {
+  } else if (!limits_machine(job.limits)) {
     job.assumptions.emplace_back(
         "No limit on power or force (--machine), so only the tool's own limits are checked");
   }
@@ -207,7 +206,7 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
   settle_exemptions(program, options, sources, job.feed);
 
   job.assumptions = program.assumptions;
-  settle_wood(options, sources, MaterialUse::toolpath, job);
+  settle_wood(options, sources, MaterialUse::toolpath, placed.outline_guessed, job);
   append(job.assumptions, placed.assumptions);
   append(job.warnings, placed.warnings);
   for (std::size_t i = 0; i < job.earlier.size(); ++i) {
@@ -238,7 +237,7 @@ CutJob prepare_cut_job(const JobOptions& options, double depth_mm) {
     job.warnings.push_back({0, "spindle_speed", *fault});
   job.stock = geometry::box_stock({{-kHalfSlabMm, -kHalfSlabMm, -depth_mm}, {kHalfSlabMm, kHalfSlabMm, 0}});
   job.tools = settle_tools(chosen, {{gcode::kNoTool, depth_mm}}, sources, job.report_inch);
-  forcemodel::Material material = settle_wood(options, sources, MaterialUse::single_cut, job);
+  forcemodel::Material material = settle_wood(options, sources, MaterialUse::single_cut, false, job);
   append(job.assumptions, tool_assumptions(chosen, job.tools, job.report_inch));
   warn_of_tools(chosen, sources, job);
   note_machine(sources, job);

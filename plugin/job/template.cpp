@@ -25,8 +25,9 @@ std::string entry(std::string_view key, std::optional<double> value, std::string
 }
 
 std::string corners(const Box& box, std::string_view prefix) {
-  return fmt::format("{0}min = [{1}, {2}, {3}]\n{0}max = [{4}, {5}, {6}]\n", prefix, box.min.x + 0.0,
-                     box.min.y + 0.0, box.min.z + 0.0, box.max.x + 0.0, box.max.y + 0.0, box.max.z + 0.0);
+  return fmt::format("{0}min = [{1:.12g}, {2:.12g}, {3:.12g}]\n{0}max = [{4:.12g}, {5:.12g}, {6:.12g}]\n",
+                     prefix, box.min.x + 0.0, box.min.y + 0.0, box.min.z + 0.0, box.max.x + 0.0,
+                     box.max.y + 0.0, box.max.z + 0.0);
 }
 
 /// The table of the job file that was given, with `lines` in place of `keys`.
@@ -115,7 +116,7 @@ class Writer {
     }
     std::vector<std::string> replaced = file_.grain.keys();
     std::erase_if(replaced, [&](const std::string& key) {
-      return key == "plies" || key.starts_with("ply") || file_.grain.is_table(key) ||
+      return key == "plies" || key == "ply_thickness" || file_.grain.is_table(key) ||
              file_.grain.is_list_of_tables(key);
     });
     const Vec3 fibre = sources_.grain.direction.value_or(Vec3{});

@@ -203,7 +203,7 @@ std::string reservations(const Analysis& analysis) {
   };
   if (count_of("rapid_through_stock") > 0) text += " A rapid move hits the stock.";
   // Nearly every router cut lies beyond a laboratory's range, so that warning alone is no news.
-  if (std::ssize(analysis.warnings) > count_of("law_range")) text += " Read the warnings.";
+  if (std::ssize(analysis.warnings) > count_of("outside_law_range")) text += " Read the warnings.";
   return text;
 }
 

@@ -1,0 +1,47 @@
+# shellcheck shell=bash
+# What scripts/demo, scripts/test and .ci/run share. They source it from the repository's root.
+
+# install_packages KIND...: installs what is missing of the Debian packages in scripts/packages/*.KIND.
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu: install the equivalents of the packages in scripts/packages/ yourself."
+    return
+  fi
+  local kind package missing=() as_root=()
+  for kind in "$@"; do
+    while read -r package; do
+      if [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) != installed* ]]; then
+        missing+=("$package")
+      fi
+    done < <(sed 's/#.*//' scripts/packages/*."$kind" | awk 'NF { print $1 }' | sort -u)
+  done
+  [[ ${#missing[@]} -gt 0 ]] || return 0
+  echo "Installing missing Debian packages: ${missing[*]}"
+  if [[ $EUID -ne 0 ]]; then
+    if ! command -v sudo >/dev/null; then
+      echo "That needs root. Run as root: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  # One unreachable source fails the update, though the others may have all that is needed.
+  "${as_root[@]}" apt-get update -qq || true
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# configure [OPTION...]: sets up build/, or updates it.
+configure() {
+  local options=("$@")
+  if [[ ! -f build/CMakeCache.txt ]]; then
+    options+=(-G Ninja)
+    if command -v ccache >/dev/null; then options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
+  fi
+  cmake -S . -B build --log-level=WARNING "${options[@]}"
+}
+
+# The page's browser test and its linters come from npm.
+install_node_modules() {
+  if [[ node_modules/.package-lock.json -nt package-lock.json ]]; then return; fi
+  echo "Installing the npm packages of package.json into node_modules/"
+  npm ci --no-audit --no-fund --ignore-scripts
+}
