@@ -120,13 +120,13 @@ class KrsljakLaw final : public Law {
  private:
   /// h^0.6662, as h^(1/2 + 1/8 + 1/32 + 1/128 + 1/512): square roots vectorise and pow does not.
   static float chip_term(float chip_mm) {
-    float root = std::sqrt(chip_mm);
-    float product = root * 0.99945F;  // The rest of the exponent, at 0.05 mm.
-    for (int term = 0; term < 4; ++term) {
-      root = std::sqrt(std::sqrt(root));
-      product *= root;
-    }
-    return product;
+    const auto fourth_root = [](float value) { return std::sqrt(std::sqrt(value)); };
+    const float half = std::sqrt(chip_mm);
+    const float eighth = fourth_root(half);
+    const float thirty_second = fourth_root(eighth);
+    const float rest = fourth_root(thirty_second);
+    // The constant makes up the last 0.0002 of the exponent, at 0.05 mm.
+    return 0.99945F * half * eighth * thirty_second * rest * fourth_root(rest);
   }
 };
 

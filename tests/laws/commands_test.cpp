@@ -24,7 +24,8 @@ class Commands : public testing::Test {
 
   /// The report's rows for the steady part of each test cut, which follows a plunge to the top and a ramp.
   std::vector<json> steady_moves(const std::string& material) const {
-    const json moves = report("analyze cuts.nc --tool flat:6 --grain x --stock 0,0,-20,500,500,0 --material " + material)["moves"];
+    const json moves = report(
+        "analyze cuts.nc --tool flat:6 --grain x --stock 0,0,-20,500,500,0 --material " + material)["moves"];
     std::vector<json> steady;
     for (std::size_t i = 2; i < moves.size(); i += 3) steady.push_back(moves[i]);
     return steady;
@@ -36,7 +37,9 @@ class Commands : public testing::Test {
 const std::string kCut = "cut --tool flat:6 --depth 6 --width 3 --feed 2000 --rpm 18000";
 
 TEST_F(Commands, CutReportsInEveryForm) {
-  const json cut = report("cut --tool flat:165,flutes=1,helix=0 --model palubicki --depth 17 --width 2 --feed 6945 --rpm 4630 --up");
+  const json cut = report(
+      "cut --tool flat:165,flutes=1,helix=0 --model palubicki --depth 17 --width 2 --feed 6945 --rpm 4630 "
+      "--up");
   EXPECT_EQ(cut["format"], 1);
   EXPECT_NEAR(cut["power_w"], 32.0 * 17 * 2 * 6945 / 60000, 1);
   EXPECT_NEAR(cut["max_chip_mm"], 0.3144, 1e-4);
@@ -52,12 +55,15 @@ TEST_F(Commands, CutReportsInEveryForm) {
 }
 
 TEST_F(Commands, MistakesAreRefusedAndNothingIsWritten) {
-  folder_.write("one.csv", "diameter,flutes,helix,depth,width,feed,rpm,mode,grain_deg,power_w\n6,2,30,5,6,1000,18000,up,0,70\n");
+  folder_.write(
+      "one.csv",
+      "diameter,flutes,helix,depth,width,feed,rpm,mode,grain_deg,power_w\n6,2,30,5,6,1000,18000,up,0,70\n");
   folder_.write("line.nc", "G0 X0 Y0 Z1\nM3 S18000\nG1 Z-1 F300\nX20\nM2\n");
   for (const auto& [line, message] : std::initializer_list<std::pair<std::string, std::string>>{
            {kCut + " --json out", "one of --up and --down"},
            {kCut + " --up --model mandic --json out", "the diameter is 6, not 125"},
-           {"cut --tool flat:2 --depth 6 --width 3 --feed 2000 --rpm 18000 --up", "more than the tool's diameter"},
+           {"cut --tool flat:2 --depth 6 --width 3 --feed 2000 --rpm 18000 --up",
+            "more than the tool's diameter"},
            {"analyze line.nc --tool flat:6 --model mandic", "cannot follow a toolpath"},
            {"calibrate one.csv -o out", "Add cuts"},
            {"calibrate one.csv -o one.csv", "one.csv"},
@@ -72,13 +78,16 @@ TEST_F(Commands, MistakesAreRefusedAndNothingIsWritten) {
 }
 
 TEST_F(Commands, TestCutsAreSafeToRun) {
-  for (const char* setup : {"--tool flat:6 --rpm 18000 --machine shapeoko", "--tool flat:1/8in --rpm 10000 --machine 3018 --material mdf",
+  for (const char* setup : {"--tool flat:6 --rpm 18000 --machine shapeoko",
+                            "--tool flat:1/8in --rpm 10000 --machine 3018 --material mdf",
                             "--tool flat:12,helix=0 --rpm 16000 --machine vfd-2200 --material ipe"}) {
     ASSERT_EQ(run(fmt::format("calibrate --test-cuts cuts.nc --sheet - {}", setup)).status, 0) << setup;
     EXPECT_EQ(test::run_process({"rs274", "-g", "cuts.nc"}, folder_.path()).status, 0) << setup;
-    const json analysis = report(fmt::format("analyze cuts.nc --grain x --stock 0,0,-30,600,600,0 {}", setup));
+    const json analysis =
+        report(fmt::format("analyze cuts.nc --grain x --stock 0,0,-30,600,600,0 {}", setup));
     for (const json& move : analysis["moves"]) EXPECT_LT(move["load"], 0.55) << setup;
-    for (const json& warning : analysis["warnings"]) EXPECT_CONTAINS(warning["kind"].get<std::string>(), "range");
+    for (const json& warning : analysis["warnings"])
+      EXPECT_CONTAINS(warning["kind"].get<std::string>(), "range");
   }
 }
 
@@ -93,16 +102,20 @@ TEST_F(Commands, ACalibratedMaterialGivesBackItsReadings) {
     ASSERT_EQ(measured.size() + 1, rows.size());
     std::string sheet = fmt::format("{}\n", rows[0]);
     for (std::size_t i = 0; i < measured.size(); ++i) {
-      sheet += fmt::format("{}{:.1f},150\n", rows[i + 1].substr(0, rows[i + 1].size() - 1), 150 + measured[i]["power_w"].get<double>() / 0.8);
+      sheet += fmt::format("{}{:.1f},150\n", rows[i + 1].substr(0, rows[i + 1].size() - 1),
+                           150 + measured[i]["power_w"].get<double>() / 0.8);
     }
     folder_.write("cuts.csv", sheet);
     const test::Outcome fit = run("calibrate cuts.csv --efficiency 0.8 -o mine.toml");
     ASSERT_EQ(fit.status, 0) << fit.err;
     const std::vector<json> predicted = steady_moves("mine.toml");
     for (std::size_t i = 0; i < measured.size(); ++i) {
-      EXPECT_NEAR(predicted.at(i)["power_w"].get<double>() / measured[i]["power_w"].get<double>(), 1, 0.02) << truth << i;
+      EXPECT_NEAR(predicted.at(i)["power_w"].get<double>() / measured[i]["power_w"].get<double>(), 1, 0.02)
+          << truth << i;
     }
-    const auto power_w = [&](const std::string& material) { return report(kCut + " --up --grain 40 --material " + material)["power_w"].get<double>(); };
+    const auto power_w = [&](const std::string& material) {
+      return report(fmt::format("{} --up --grain 40 --material {}", kCut, material))["power_w"].get<double>();
+    };
     EXPECT_NEAR(power_w("mine.toml") / power_w(truth), 1, 0.02) << truth;
   }
 }

@@ -176,7 +176,7 @@ TEST(TableLaw, BlendsModesAndHelixAngles) {
        .density_kg_m3 = 500,
        .wear_n_mm = 2});
   EXPECT_NEAR(force_n_mm(*law, {0}, {0.1, 0, 500, 0.5}), 3 + 2, 1e-5);
-  EXPECT_NEAR(force_n_mm(*law, {15}, {0.1, 0, 1000, 1}), 2 * (2 + 4) / 2 + 2, 1e-5);
+  EXPECT_NEAR(force_n_mm(*law, {15}, {0.1, 0, 1000, 1}), 2 * (2 + 4) / 2.0 + 2, 1e-5);
   EXPECT_NEAR(force_n_mm(*law, {45}, {0.02, 0, 500, 0}), (50 * 0.04 - 1) / 2 + 2, 1e-5);
   EXPECT_NEAR(forces_at(*law, {30}, {0.1, 0, 500}).back_n_mm, 0.364 * 6, 1e-5);
 }
