@@ -32,8 +32,8 @@ void add_tool(ToolLibrary& library, std::optional<int> number, const Location& w
     spec.downcut = true;
     tool.assumptions.emplace_back("down-cut, by its name");
   }
-  if (spec.stickout_mm && *spec.stickout_mm < spec.flute_length_mm.value_or(0) / 2) {
-    tool.assumptions.push_back(fmt::format("its stick-out of {}, under half the flute length, is not used",
+  if (spec.stickout_mm && *spec.stickout_mm < spec.flute_length_mm.value_or(0)) {
+    tool.assumptions.push_back(fmt::format("its stick-out of {}, less than the flute length, is not used",
                                            format_length(*spec.stickout_mm, false)));
     spec.stickout_mm.reset();
   }

@@ -77,14 +77,16 @@ bool narrow(Candidates& candidates, Test passes) {
   std::string list;
   for (std::size_t i = 0; i < std::min(candidates.size(), kMostListed); ++i) {
     const ToolSpec& spec = candidates[i]->spec;
-    list += (i == 0 ? "" : ", ") + in_quotes(spec.name);
-    if (spec.diameter_mm) list += fmt::format(" ({})", format_length(*spec.diameter_mm, false));
+    list += (i == 0 ? "" : "; ") + in_quotes(spec.name);
+    if (spec.diameter_mm) list += " " + format_length(*spec.diameter_mm, false);
+    if (spec.flutes) list += fmt::format(" {}-flute", *spec.flutes);
   }
   throw InputError(
       {library.path, candidates[1]->spec.where.line},
       fmt::format("{} tools that are not all alike have the number {}: {}{}", candidates.size(), number, list,
                   candidates.size() > kMostListed ? " and more" : ""),
-      fmt::format("Give each its own number, or describe the one in use, as in --tool {}=flat:6.", number));
+      fmt::format("Give each its own number, or describe the one in use, as in --tool {}=flat:6,flutes=2.",
+                  number));
 }
 
 }  // namespace

@@ -101,7 +101,7 @@ TEST(ToolLibrary, ReadsEachShapeOfEachFormatByContent) {
       {R"({"units": "imperial", "tools": {"7": {"shape": "cylindrical", "diameter": 0.5, "length": 2}}})",
        "flat D12.7 cut50.8"},
       {carbide(R"(7,3/8" Down-Cut,end,0.375,0,1,0,2,1.25,0)"), "flat D9.525 z2 cut25.4 out31.75 down"},
-      {carbide("7,Bowl,end,19,6,16,0,0,2,1"), "bull D19 corner6 cut16"},
+      {carbide("7,Bowl,end,19,6,16,0,0,8,1"), "bull D19 corner6 cut16"},
       {carbide("7,Sign,vee,12,0,0,60,2,0,1"), "vee D12 angle60 z2"},
       {carbide("7,60 degree,vee,12,0,0,30,2,0,1"), "vee D12 angle60 z2"},
       {";mill\nT7 P2 Z+31.2 D+8.000000 ;roughing\n", "? D8"},

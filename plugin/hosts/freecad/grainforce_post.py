@@ -109,6 +109,8 @@ def _run_post(options: argparse.Namespace, objects: Sequence[Any], file: Path) -
         text = post.export(list(objects), str(file), arguments)
     except SystemExit:
         raise PostError(f"the post '{options.post}' refused its arguments: {options.post_args}") from None
+    except Exception as error:
+        raise PostError(f"the post '{options.post}' failed: {error}\nTry it on its own.") from error
     if not file.exists() and isinstance(text, str):
         file.write_bytes(text.encode())
     if not file.exists() or file.stat().st_size == 0:
@@ -182,13 +184,30 @@ def _write_library(controllers: Sequence[Any], folder: Path) -> Path:
     return library
 
 
-def _check_tools_are_named(options: argparse.Namespace, objects: Sequence[Any], program: Path) -> None:
-    """Without T words, every cut would be worked out with the first tool."""
+def _names_its_tools(program: Path, objects: Sequence[Any]) -> bool:
+    """Whether each tool has a T word, or a comment that is only a tool change, as the grbl post writes."""
+    text = re.sub(rb"[(;]\s*(M0?6\s*T\d+)\s*\)?", rb"\1", program.read_bytes())
+    named = {int(number) for number in re.findall(rb"T(\d+)", re.sub(rb"[(;].*", b"", text))}
+    return all(controller.ToolNumber in named for controller in _controllers(objects))
+
+
+def _post_with_earlier_files(options: argparse.Namespace, objects: Sequence[Any], earlier: Sequence[Any],
+                             posted: Path) -> list[str]:
+    """Runs the usual post, and returns the arguments that tell grainforce what has been cut before."""
+    _run_post(options, objects, posted)
     numbers = {controller.ToolNumber for controller in _controllers(objects)}
-    named = {int(number) for number in re.findall(rb"(?<![A-Za-z])T(\d+)", program.read_bytes())}
-    if len(numbers) > 1 and not numbers <= named:
+    if len(numbers) > 1 and not _names_its_tools(posted, objects):
         raise PostError(f"the post '{options.post}' does not write which tool is cutting\n"
                         "Turn on its tool changes in --post-args, or split the job's output by tool.")
+    if not earlier:
+        return []
+    before = posted.with_name("earlier-files.nc")
+    _run_post(options, earlier, before)
+    same_tool = len(numbers | {controller.ToolNumber for controller in _controllers(earlier)}) == 1
+    if same_tool or _names_its_tools(before, earlier):
+        return ["--after", str(before)]
+    FreeCAD.Console.PrintWarning("grainforce: the post names no tools, so uncut stock is assumed.\n")
+    return []
 
 
 def _stock_argument(job: Any, folder: Path) -> str:
@@ -218,14 +237,8 @@ def _optimize(objects: Sequence[Any], argstring: str, folder: Path) -> tuple[byt
     posted, result = folder / "posted.nc", folder / "optimized.nc"
     command = [_find_program(options), "optimize", str(posted), "-o", str(result), *forwarded]
 
-    _run_post(options, objects, posted)
-    _check_tools_are_named(options, objects, posted)
     earlier = _earlier_objects(job, objects)
-    if earlier:
-        before = folder / "earlier-files.nc"
-        _run_post(options, earlier, before)
-        _check_tools_are_named(options, earlier, before)
-        command += ["--after", str(before)]
+    command += _post_with_earlier_files(options, objects, earlier, posted)
 
     given = {word.split("=")[0] for word in forwarded}
     if "--tools" not in given:
@@ -236,7 +249,8 @@ def _optimize(objects: Sequence[Any], argstring: str, folder: Path) -> tuple[byt
     run = subprocess.run(command, cwd=os.path.dirname(job.Document.FileName) or None, check=False,
                          stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace",
                          creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0))
-    summary = (run.stdout + run.stderr).replace(f"{folder}{os.sep}", "").strip()
+    summary = (run.stdout + run.stderr).replace(f"{folder}{os.sep}", "")
+    summary = summary.replace(f"Wrote {result.name}\n", "").strip()
     if run.returncode not in (0, EXIT_OVERLOADS_LEFT) or not result.is_file():
         raise PostError(summary or f"grainforce stopped with status {run.returncode}")
     return result.read_bytes(), summary, run.returncode == EXIT_OVERLOADS_LEFT
@@ -253,7 +267,7 @@ def _write_whole(file: Path, content: bytes) -> None:
 
 def _tell(level: str, verdict: str, details: str) -> None:
     """In the report view, and in a dialog where there is a window: that view is often closed."""
-    getattr(FreeCAD.Console, f"Print{level}")(f"grainforce: {verdict}\n{details}\n")
+    getattr(FreeCAD.Console, f"Print{level}")(f"grainforce: {verdict}\n\n{details}\n")
     if not FreeCAD.GuiUp:
         return
     dialog = _host_module("PySide.QtWidgets", "PySide.QtGui").QMessageBox
@@ -278,10 +292,11 @@ def export(objectslist: Sequence[Any], filename: str, argstring: str) -> str:
         stale = f" {filename} is from an earlier run." if os.path.isfile(filename) else ""
         _tell("Error", f"No program was written.{stale}", str(error))
         raise
+    details, _, verdict = summary.rpartition("\n\n")
     if overloads_left:
-        _tell("Warning", "OVERLOADS ARE LEFT that no feed can fix. Read the details before you cut.", summary)
+        _tell("Warning", f"OVERLOADS ARE LEFT. Read the details before you cut.\n{verdict}", details)
     else:
-        _tell("Message", "The checked moves are within the limits. The details list any warnings.", summary)
+        _tell("Message", verdict, details)
     try:
         return program.decode()
     except UnicodeDecodeError:
