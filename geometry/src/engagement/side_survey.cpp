@@ -11,8 +11,12 @@ constexpr auto kQuarterTurn = static_cast<float>(kPi / 2);
 constexpr float kOutermostRad = 0.99F * kQuarterTurn;
 /// A gap is searched while it could hide this share of the engaged area.
 constexpr float kAreaTolerance = 0.02F;
-/// Neighbouring stations share an arc while their heights differ by less than this share of the tallest.
+/// A gap is searched only where the height jumps by this share of the tallest.
+constexpr float kJump = 0.2F;
+/// Neighbouring stations share an arc while their heights differ by less than this share of their own...
 constexpr float kStepTolerance = 0.1F;
+/// ...and this share of the nose below them.
+constexpr float kLeastStep = 0.08F;
 
 }  // namespace
 
@@ -43,7 +47,7 @@ void SideSurvey::ask(Probes& probes) {
   for (std::size_t i = 1; i < stations_.size() && probes.room() >= kStationsInGap; ++i) {
     const float gap_rad = stations_[i].azimuth_rad - stations_[i - 1].azimuth_rad;
     const float jump_mm = std::abs(stations_[i].wood_mm - stations_[i - 1].wood_mm);
-    if (jump_mm <= 2 * kStepTolerance * tallest_mm || jump_mm * gap_rad <= kAreaTolerance * area) continue;
+    if (jump_mm <= kJump * tallest_mm || jump_mm * gap_rad <= kAreaTolerance * area) continue;
     const float step_rad = gap_rad / (kStationsInGap + 1);
     add_stations(probes, kStationsInGap, stations_[i - 1].azimuth_rad + step_rad, step_rad);
   }
@@ -106,9 +110,7 @@ void SideSurvey::append_arcs(std::vector<EngagedArc>& arcs) const {
 }
 
 void SideSurvey::append_layer(int layer, std::vector<EngagedArc>& arcs) const {
-  float tolerance_mm = 0;
-  for (const Station& station : stations_)
-    tolerance_mm = std::max(tolerance_mm, kStepTolerance * station.wood_mm);
+  const double least_step_mm = kLeastStep * place_->tool->nose_height_mm();
   const auto border_before = [&](std::size_t i) {
     if (i == 0) return place_->heading_rad - kQuarterTurn;
     if (i == stations_.size()) return place_->heading_rad + kQuarterTurn;
@@ -123,11 +125,16 @@ void SideSurvey::append_layer(int layer, std::vector<EngagedArc>& arcs) const {
     const float from_rad = border_before(i);
     float to_rad = from_rad;
     Span sum;
+    Span common = first;
+    Span hull = first;
     for (; i < stations_.size(); ++i) {
       const Span span = span_of(stations_[i], layer);
-      const double step_mm =
-          std::abs(span.top_mm - first.top_mm) + std::abs(span.bottom_mm - first.bottom_mm);
-      if (span.top_mm <= span.bottom_mm || step_mm > tolerance_mm) break;
+      const Span shared{std::max(common.bottom_mm, span.bottom_mm), std::min(common.top_mm, span.top_mm)};
+      hull = {std::min(hull.bottom_mm, span.bottom_mm), std::max(hull.top_mm, span.top_mm)};
+      const double shared_mm = shared.top_mm - shared.bottom_mm;
+      if (shared_mm <= 0 || hull.top_mm - hull.bottom_mm > (1 + kStepTolerance) * shared_mm + least_step_mm)
+        break;
+      common = shared;
       const float width_rad = border_before(i + 1) - to_rad;
       sum = {sum.bottom_mm + span.bottom_mm * width_rad, sum.top_mm + span.top_mm * width_rad};
       to_rad += width_rad;
