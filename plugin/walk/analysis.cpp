@@ -122,7 +122,7 @@ void summarise(const gcode::Program& program, const Job& job, Analysis& analysis
 }  // namespace
 
 Analysis analyze(const gcode::Program& program, const Job& job, const RunControl& control) {
-  const Simulation simulation(program, job, control.threads);
+  const Simulation simulation(program, job);
   Analysis analysis;
   const Tally total = walk_all(simulation, control, analysis);
   analysis.summary.energy_j = total.energy_j;

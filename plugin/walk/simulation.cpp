@@ -2,7 +2,7 @@
 
 namespace grainforce {
 
-Simulation::Simulation(const gcode::Program& program, const Job& job, int threads)
+Simulation::Simulation(const gcode::Program& program, const Job& job)
     : program_(program), job_(job), stock_bounds_(job.stock->bounds()) {
   for (const EarlierProgram& earlier : job.earlier) {
     for (const gcode::Move& move : earlier.program.moves) {
@@ -16,7 +16,7 @@ Simulation::Simulation(const gcode::Program& program, const Job& job, int thread
     numbers_.push_back(sweep(move, job.tools, move.frame));
     standings_.push_back(standing_of(move));
   }
-  for (auto& [frame, volume] : volumes_) volume->finish(threads);
+  for (auto& [frame, volume] : volumes_) volume->finish();
 }
 
 std::uint32_t Simulation::sweep(const gcode::Move& move, const Tools& tools, std::uint16_t frame) {

@@ -17,7 +17,7 @@ enum class Standing : std::uint8_t { simulated, in_air, unknown_start, compensat
 /// A program laid on its stock, after the programs that ran before it. Immutable once made.
 class Simulation {
  public:
-  Simulation(const gcode::Program& program, const Job& job, int threads);
+  Simulation(const gcode::Program& program, const Job& job);
 
   const gcode::Program& program() const { return program_; }
   const Job& job() const { return job_; }

@@ -19,7 +19,7 @@ Loads engine_loads(const Scene& scene) {
   geometry::SweptVolume volume(*stock);
   std::uint32_t last = 0;
   for (const Curve& move : scene.moves) last = volume.add(move, scene.cutter.profile);
-  volume.finish(1);
+  volume.finish();
   geometry::Engagement engagement;
   geometry::EngagementFinder(volume).find(last, scene.moves.back(), scene.cutter.profile, scene.t,
                                           engagement);

@@ -9,6 +9,7 @@
 
 #include <hwy/highway.h>
 
+#include <cstdint>
 #include <numbers>
 
 HWY_BEFORE_NAMESPACE();
@@ -32,6 +33,13 @@ HWY_INLINE Floats clamp(Floats values, Floats low, Floats high) {
   return hn::Min(hn::Max(values, low), high);
 }
 HWY_INLINE Floats squares(Floats a, Floats b) { return hn::MulAdd(a, a, b * b); }
+
+/// A bit for each lane.
+HWY_INLINE std::uint32_t bits_of(hn::Mask<FloatTag> mask) {
+  std::uint8_t bytes[8] = {};
+  hn::StoreMaskBits(FloatTag(), mask, bytes);
+  return bytes[0] | static_cast<std::uint32_t>(bytes[1]) << 8;
+}
 
 /// Good to about 2e-7. One Taylor pair on the half angle serves both, at a third of the cost of
 /// Highway's separate Sin and Cos.

@@ -24,7 +24,7 @@ class SweptVolume {
   /// Adds the next move and returns its number. The profile must outlive this object.
   std::uint32_t add(const Curve& path, const Profile& tool);
   /// Call once, after the last move.
-  void finish(int threads);
+  void finish();
 
  private:
   friend class EngagementFinder;

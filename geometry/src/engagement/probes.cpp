@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "engagement/survivors-inl.hpp"
 #include "engagement/underside-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,8 +17,6 @@ constexpr double kChordToleranceMm = 0.5 * kSliverMm;
 constexpr double kWidestExactArcMm = 400;
 /// The last stretch of the helix being cut is left out: it cannot hide the front of the tool.
 constexpr double kOwnWakeMm = 0.05;
-/// A cut probe's top is set this much lower, so that other passes at the same depth are skipped.
-constexpr float kTieMm = 2e-4F;
 
 void add_fan(Probes& probes, int number, float first_rad, float step_rad, float radius_mm, float floor,
              float top) {
@@ -34,137 +33,174 @@ void add_fan(Probes& probes, int number, float first_rad, float step_rad, float 
   probes.count += number;
 }
 
-/// One descent through the tree with the probes that are still in wood. The latest sweeps come first, as
-/// they remove the most; every branch that cannot touch a surviving probe is then skipped.
+/// One descent through the tree with the probes that are still in wood. Every branch, chain and move that
+/// cannot touch one of them is skipped.
 class Descent {
  public:
-  Descent(const SweepTree& tree, const Place& place, Probes& probes)
+  Descent(const SweepTree& tree, const Place& place, const Hints& hints, Probes& probes)
       : tree_(tree),
         place_(place),
-        probes_(probes),
-        travel_mm_(std::lerp(tree.travel_mm[place.move], tree.travel_mm[place.move + 1], place.t)),
-        count_(probes.count) {}
+        hints_(hints),
+        travel_mm_(tree.travel_mm[place.move] +
+                   place.t * (tree.travel_mm[place.move + 1] - tree.travel_mm[place.move])),
+        least_margin_mm_(std::max(2e-5, 4e-6 * place.tool->radius_mm())),
+        survivors_(probes) {}
 
-  void run() {
-    for (std::size_t i = 0; i < count_; i += lanes()) store(hn::Iota(FloatTag(), i), &origin_[i]);
-    store(all(Probes::kGone), &probes_.top_mm[count_]);
-    gather_survivors(probes_);
-    if (place_.path->is_arc()) with_nose(*place_.tool, kOwnArc);
-    if (!tree_.space_nodes.empty()) visit_space();
-    gather_survivors(live_);
-    std::fill_n(probes_.top_mm.begin(), probes_.count, Probes::kGone);
-    for (std::size_t i = 0; i < count_; ++i) probes_.top_mm[static_cast<int>(origin_[i])] = live_.top_mm[i];
+  Hints run() {
+    for (std::size_t i = 0; i < Hints::kMost && hints_.merits[i] > 0; ++i) {
+      if (may_matter(tree_.chains[hints_.chains[i]])) visit_chain(hints_.chains[i]);
+    }
+    if (place_.path->is_arc() && !survivors_.empty()) {
+      with_nose(*place_.tool, [&]<typename Nose>() { cut_own_arc<Nose>(); });
+      survivors_.settle();
+    }
+    if (!tree_.branches.empty()) visit_branch(tree_.branches[0]);
+    survivors_.report();
+    return useful_;
   }
 
  private:
-  static constexpr std::uint32_t kOwnArc = UINT32_MAX;
-
-  /// Packs the surviving probes together and finds the space that they take.
-  void gather_survivors(const Probes& from) {
-    std::size_t kept = 0;
-    Floats low_x = all(kUntouched), low_y = low_x, high_x = all(-kUntouched), high_y = high_x,
-           high_z = high_x;
-    for (std::size_t i = 0; i < count_; i += lanes()) {
-      const Floats top = load(&from.top_mm[i]);
-      const auto alive = top > all(Probes::kGone);
-      const Floats x = load(&from.x_mm[i]);
-      const Floats y = load(&from.y_mm[i]);
-      low_x = hn::IfThenElse(alive, hn::Min(low_x, x), low_x);
-      low_y = hn::IfThenElse(alive, hn::Min(low_y, y), low_y);
-      high_x = hn::IfThenElse(alive, hn::Max(high_x, x), high_x);
-      high_y = hn::IfThenElse(alive, hn::Max(high_y, y), high_y);
-      high_z = hn::Max(high_z, top);
-      store(hn::Compress(x, alive), &live_.x_mm[kept]);
-      store(hn::Compress(y, alive), &live_.y_mm[kept]);
-      store(hn::Compress(top, alive), &live_.top_mm[kept]);
-      store(hn::Compress(load(&from.floor_mm[i]), alive), &live_.floor_mm[kept]);
-      store(hn::Compress(load(&origin_[i]), alive), &origin_[kept]);
-      kept += hn::CountTrue(FloatTag(), alive);
-    }
-    count_ = kept;
-    store(all(Probes::kGone), &live_.top_mm[kept]);
+  /// The survivors' box on the bed.
+  HWY_INLINE Survivors::Bounds room() const {
     const Vec3& tip = place_.tip;
-    min_x_ = tip.x + min_of(low_x);
-    min_y_ = tip.y + min_of(low_y);
-    max_x_ = tip.x + max_of(high_x);
-    max_y_ = tip.y + max_of(high_y);
-    max_z_ = tip.z + max_of(high_z);
-    changed_ = false;
+    const Survivors::Bounds& box = survivors_.bounds();
+    return {static_cast<float>(tip.x + box.min_x), static_cast<float>(tip.y + box.min_y),
+            static_cast<float>(tip.x + box.max_x), static_cast<float>(tip.y + box.max_y),
+            static_cast<float>(tip.z + box.max_z)};
   }
 
-  template <typename Node>
-  HWY_INLINE bool may_matter(const Node& node) const {
-    const Reach& reach = node.reach;
-    // Plain "and"s would branch six times, unpredictably.
-    return static_cast<bool>(
-        static_cast<int>(node.first_move < place_.move) & static_cast<int>(reach.min_z < max_z_) &
-        static_cast<int>(reach.min_x <= max_x_) & static_cast<int>(reach.max_x >= min_x_) &
-        static_cast<int>(reach.min_y <= max_y_) & static_cast<int>(reach.max_y >= min_y_));
+  HWY_INLINE bool may_matter(const Chain& chain) const {
+    const Survivors::Bounds box = room();
+    const Reach& reach = chain.reach;
+    return chain.first_move < place_.move && reach.min_z < box.max_z && reach.min_x <= box.max_x &&
+           reach.max_x >= box.min_x && reach.min_y <= box.max_y && reach.max_y >= box.min_y;
   }
 
-  void visit_space() {
-    std::array<std::uint32_t, 64> pending;
-    std::size_t depth = 0;
-    pending[depth++] = 0;
-    while (depth > 0) {
-      const std::uint32_t index = pending[--depth];
-      const SpaceNode& node = tree_.space_nodes[index];
-      if (!may_matter(node)) continue;
-      if (node.tool != nullptr) {
-        with_nose(*node.tool, node.link);
-        if (changed_) gather_survivors(live_);
-        if (count_ == 0) return;
-        continue;
+  HWY_INLINE std::uint32_t children_that_matter(const Branch& branch) const {
+    const hn::RebindToSigned<FloatTag> whole;
+    const Survivors::Bounds box = room();
+    std::uint32_t bits = 0;
+    for (std::size_t i = 0; i < kFanOut; i += lanes()) {
+      const auto earlier =
+          hn::LoadU(whole, &branch.first_move[i]) < hn::Set(whole, static_cast<std::int32_t>(place_.move));
+      const auto in_x =
+          hn::And(load(&branch.min_x[i]) <= all(box.max_x), load(&branch.max_x[i]) >= all(box.min_x));
+      const auto in_y =
+          hn::And(load(&branch.min_y[i]) <= all(box.max_y), load(&branch.max_y[i]) >= all(box.min_y));
+      const auto low = hn::And(load(&branch.min_z[i]) < all(box.max_z), hn::RebindMask(FloatTag(), earlier));
+      bits |= bits_of(hn::And(hn::And(in_x, in_y), low)) << i;
+    }
+    return bits;
+  }
+
+  void visit_branch(const Branch& branch) {
+    for (std::uint32_t bits = children_that_matter(branch); bits != 0;) {
+      const std::uint32_t child = branch.child[std::countr_zero(bits)];
+      bits &= bits - 1;
+      const std::uint32_t changes = changes_;
+      if (!branch.holds_chains) {
+        visit_branch(tree_.branches[child]);
+      } else if (!is_hinted(child)) {
+        visit_chain(child);
       }
-      const bool second_is_later =
-          tree_.space_nodes[node.link].last_move > tree_.space_nodes[index + 1].last_move;
-      pending[depth++] = second_is_later ? index + 1 : node.link;
-      pending[depth++] = second_is_later ? node.link : index + 1;
+      if (changes != changes_) bits &= children_that_matter(branch);
     }
   }
 
-  void with_nose(const Profile& tool, std::uint32_t chain) {
+  HWY_INLINE bool is_hinted(std::uint32_t chain) const {
+    int found = 0;
+    for (std::size_t i = 0; i < Hints::kMost; ++i)
+      found |= static_cast<int>(hints_.chains[i] == chain) & static_cast<int>(hints_.merits[i] > 0);
+    return found != 0;
+  }
+
+  template <typename Action>
+  HWY_INLINE static void with_nose(const Profile& tool, const Action& action) {
     const bool has_corner = tool.corner_radius_mm() > 0;
     if (tool.cone_slope() > 0)
-      return has_corner ? visit<TaperedNose>(tool, chain) : visit<ConeNose>(tool, chain);
-    if (!has_corner) return visit<FlatNose>(tool, chain);
-    return tool.flat_radius_mm() > 0 ? visit<BullNose>(tool, chain) : visit<BallNose>(tool, chain);
+      return has_corner ? action.template operator()<TaperedNose>() : action.template operator()<ConeNose>();
+    if (!has_corner) return action.template operator()<FlatNose>();
+    return tool.flat_radius_mm() > 0 ? action.template operator()<BullNose>()
+                                     : action.template operator()<BallNose>();
   }
 
-  /// How much wider than the tool a sweep counts that ended at `travel_mm`. Just behind the tool it must be
-  /// next to nothing, or the wake would swallow the front.
-  HWY_INLINE float margin_mm(double travel_mm) const {
-    return std::clamp<float>(0.002 * (travel_mm_ - travel_mm), 2e-5F, kSliverMm);
+  /// How much wider than the tool a sweep counts that ended this far back along the path. Just behind the
+  /// tool it must be next to nothing, or the wake would swallow the front.
+  HWY_INLINE float margin_mm(float behind_mm) const {
+    return std::min(std::max(0.002F * behind_mm, least_margin_mm_), kSliverMm);
+  }
+
+  /// The moves that come near the survivors' box: no axis from its middle to a chord's nearest point parts
+  /// them.
+  HWY_INLINE std::uint32_t moves_that_matter(const Chain& chain, Offset tip) const {
+    const Survivors::Bounds& box = survivors_.bounds();
+    const ChainMoves moves = tree_.moves_of(chain);
+    const float radius_mm =
+        std::min<float>(chain.tool->radius_mm(), 0.5F * (chain.reach.max_x - chain.reach.min_x));
+    std::uint32_t bits = 0;
+    for (std::size_t i = 0; i < chain.count; i += lanes()) {
+      const Floats to_end_x =
+          load(moves[ChainMoves::end_x] + i) - all(tip.x + 0.5F * (box.min_x + box.max_x));
+      const Floats to_end_y =
+          load(moves[ChainMoves::end_y] + i) - all(tip.y + 0.5F * (box.min_y + box.max_y));
+      const Floats unit_x = load(moves[ChainMoves::unit_x] + i);
+      const Floats unit_y = load(moves[ChainMoves::unit_y] + i);
+      const Floats run = load(moves[ChainMoves::run_mm] + i);
+      const Floats stray = load(moves[ChainMoves::stray_mm] + i);
+      const Floats back = clamp(hn::MulAdd(to_end_x, unit_x, to_end_y * unit_y), zero(), run);
+      const Floats x = hn::Abs(hn::NegMulAdd(back, unit_x, to_end_x));
+      const Floats y = hn::Abs(hn::NegMulAdd(back, unit_y, to_end_y));
+      const Floats distance2 = squares(x, y);
+      const Floats gap =
+          distance2 - x * all(0.5F * (box.max_x - box.min_x)) - y * all(0.5F * (box.max_y - box.min_y));
+      const Floats reach = stray + all(radius_mm + 2 * kSliverMm);
+      const Floats lowest = load(moves[ChainMoves::end_z] + i) -
+                            hn::Max(zero(), load(moves[ChainMoves::slope] + i) * run) - stray;
+      bits |= bits_of(hn::And(gap * hn::Abs(gap) <= reach * reach * distance2,
+                              lowest < all(tip.z + box.max_z + kSliverMm)))
+              << i;
+    }
+    return bits & chain.bits_before(place_.move);
+  }
+
+  void visit_chain(std::uint32_t index) {
+    const Chain& chain = tree_.chains[index];
+    const Vec3 offset = place_.tip - chain.origin;
+    const Offset tip{static_cast<float>(offset.x), static_cast<float>(offset.y),
+                     static_cast<float>(offset.z)};
+    const std::uint32_t bits = moves_that_matter(chain, tip);
+    if (bits == 0) return;
+    with_nose(*chain.tool, [&]<typename Nose>() { cut_by_chain<Nose>(chain, tip, bits); });
+    if (const float merit = survivors_.settle(); merit > 0) {
+      useful_.offer(index, merit);
+      ++changes_;
+    }
   }
 
   template <typename Nose>
-  void visit(const Profile& tool, std::uint32_t root) {
-    if (root == kOwnArc) return cut_own_arc<Nose>(tool);
-    std::array<std::uint32_t, 16> pending;
-    std::size_t depth = 0;
-    pending[depth++] = root;
-    while (depth > 0) {
-      const std::uint32_t index = pending[--depth];
-      const ChainNode& node = tree_.chain_nodes[index];
-      if (!may_matter(node)) continue;
-      if (node.is_leaf() && node.link == ChainNode::kLine) {
-        const float margin = margin_mm(tree_.travel_mm[node.last_move + 1]);
-        cut(ChordSweep<Nose>(tool, node.chord, place_.tip, margin, margin));
-        continue;
+  void cut_by_chain(const Chain& chain, Offset tip, std::uint32_t bits) {
+    const Profile& tool = *chain.tool;
+    if (std::popcount(bits) > 2 &&
+        !survivors_.touch(ChordSweep<Nose>(tool, chain.chord, tip, chain.stray_xy_mm + kSliverMm,
+                                           chain.stray_z_mm + kSliverMm))) {
+      return;
+    }
+    const ChainMoves moves = tree_.moves_of(chain);
+    const auto since_chain_mm = static_cast<float>(travel_mm_ - chain.end_travel_mm);
+    for (std::uint32_t lines = bits & ~chain.arc_bits; lines != 0; lines &= lines - 1) {
+      const int i = std::countr_zero(lines);
+      const float margin = margin_mm(since_chain_mm + moves[ChainMoves::behind_mm][i]);
+      survivors_.cut(ChordSweep<Nose>(tool, moves.chord(i), tip, margin, margin));
+    }
+    for (std::uint32_t arcs = bits & chain.arc_bits; arcs != 0; arcs &= arcs - 1) {
+      const int i = std::countr_zero(arcs);
+      const Curve& arc = tree_.arcs[chain.arc_of(i)];
+      const double since_end_mm = travel_mm_ - tree_.travel_mm[chain.first_move + i + 1];
+      if (is_exact(arc)) {
+        survivors_.cut(LevelArcSweep<Nose>(tool, arc, place_.tip, margin_mm(since_end_mm), false));
+      } else {
+        cut_by_chords<Nose>(tool, arc, travel_mm_ - tree_.travel_mm[chain.first_move + i], since_end_mm);
       }
-      if (node.is_leaf()) {
-        cut_arc<Nose>(tool, tree_.arcs[node.link], tree_.travel_mm[node.first_move],
-                      tree_.travel_mm[node.first_move + 1]);
-        continue;
-      }
-      if (node.last_move < place_.move) {
-        const float margin = margin_mm(tree_.travel_mm[node.first_move + 1]);
-        if (!touches(ChordSweep<Nose>(tool, node.chord, place_.tip, node.stray_xy_mm + margin,
-                                      node.stray_z_mm + margin)))
-          continue;
-      }
-      pending[depth++] = index + 1;
-      pending[depth++] = node.link;
     }
   }
 
@@ -175,84 +211,54 @@ class Descent {
   }
 
   template <typename Nose>
-  void cut_own_arc(const Profile& tool) {
+  void cut_own_arc() {
     const Curve& arc = *place_.path;
-    const double start_mm = tree_.travel_mm[place_.move];
+    const Profile& tool = *place_.tool;
+    const double gone_mm = travel_mm_ - tree_.travel_mm[place_.move];
     if (is_exact(arc)) {
       // Early on an arc wider than the tool, only the tool's back is in its own wake.
       const double swept_rad = arc.sweep_rad * place_.t;
       if (std::abs(swept_rad) < 0.5 * kPi && arc.radius_mm() >= tool.radius_mm()) return;
       const double kept = std::min(1.0, (2 * kPi - 1e-3) / std::abs(swept_rad));
-      cut(LevelArcSweep<Nose>(tool, arc.part(place_.t * (1 - kept), place_.t), place_.tip, 0, true));
-    } else if (travel_mm_ - start_mm > kOwnWakeMm) {
-      const double t = place_.t * (1 - kOwnWakeMm / (travel_mm_ - start_mm));
-      cut_by_chords<Nose>(tool, arc.part(0, t), start_mm, travel_mm_ - kOwnWakeMm);
+      survivors_.cut(
+          LevelArcSweep<Nose>(tool, arc.part(place_.t * (1 - kept), place_.t), place_.tip, 0, true));
+    } else if (gone_mm > kOwnWakeMm) {
+      cut_by_chords<Nose>(tool, arc.part(0, place_.t * (1 - kOwnWakeMm / gone_mm)), gone_mm, kOwnWakeMm);
     }
-    if (changed_) gather_survivors(live_);
-  }
-
-  template <typename Nose>
-  void cut_arc(const Profile& tool, const Curve& arc, double start_mm, double end_mm) {
-    if (!is_exact(arc)) return cut_by_chords<Nose>(tool, arc, start_mm, end_mm);
-    cut(LevelArcSweep<Nose>(tool, arc, place_.tip, margin_mm(end_mm), false));
   }
 
   /// Halves the arc for as long as it may touch a probe. Nothing is stored, so a long helix costs no memory.
   template <typename Nose>
-  void cut_by_chords(const Profile& tool, const Curve& arc, double start_mm, double end_mm) {
-    const Chord chord = Chord::between(arc.from, arc.to);
+  void cut_by_chords(const Profile& tool, const Curve& arc, double since_start_mm, double since_end_mm) {
+    const Chord chord = Chord::between(arc.from - place_.tip, arc.to - place_.tip);
     const auto stray_mm = static_cast<float>(stray_from_chord_mm(arc));
     if (stray_mm < kChordToleranceMm) {
-      return cut(ChordSweep<Nose>(tool, chord, place_.tip, margin_mm(end_mm), margin_mm(end_mm)));
+      return survivors_.cut(
+          ChordSweep<Nose>(tool, chord, {}, margin_mm(since_end_mm), margin_mm(since_end_mm)));
     }
-    const float margin = margin_mm(start_mm);
+    const float margin = margin_mm(since_start_mm);
     const float sag_mm = arc.plane == Plane::xy ? 0 : stray_mm;
-    if (!touches(ChordSweep<Nose>(tool, chord, place_.tip, stray_mm + margin, sag_mm + margin))) return;
+    if (!survivors_.touch(ChordSweep<Nose>(tool, chord, {}, stray_mm + margin, sag_mm + margin))) return;
     const Vec3 middle = arc.point_at(0.5);
-    const double middle_mm = (start_mm + end_mm) / 2;
-    cut_by_chords<Nose>(tool, {middle, arc.to, arc.centre, arc.sweep_rad / 2, arc.plane}, middle_mm, end_mm);
-    cut_by_chords<Nose>(tool, {arc.from, middle, arc.centre, arc.sweep_rad / 2, arc.plane}, start_mm,
-                        middle_mm);
-  }
-
-  template <typename Sweep>
-  HWY_INLINE bool touches(const Sweep& sweep) const {
-    for (std::size_t i = 0; i < count_; i += lanes()) {
-      const Floats underside = sweep.underside(load(&live_.x_mm[i]), load(&live_.y_mm[i]));
-      if (!hn::AllFalse(FloatTag(), underside < load(&live_.top_mm[i]))) return true;
-    }
-    return false;
-  }
-
-  template <typename Sweep>
-  HWY_INLINE void cut(const Sweep sweep) {
-    std::size_t lowered = 0;
-    for (std::size_t i = 0, count = count_; i < count; i += lanes()) {
-      const Floats underside = sweep.underside(load(&live_.x_mm[i]), load(&live_.y_mm[i]));
-      const Floats top = load(&live_.top_mm[i]);
-      const auto is_cut = underside < top;
-      const Floats rest = underside - all(kTieMm);
-      const Floats left = hn::IfThenElse(rest > load(&live_.floor_mm[i]), rest, all(Probes::kGone));
-      store(hn::IfThenElse(is_cut, left, top), &live_.top_mm[i]);
-      lowered += hn::CountTrue(FloatTag(), is_cut);
-    }
-    changed_ = changed_ || lowered > 0;
-    if (lowered >= 16) gather_survivors(live_);
+    const double since_middle_mm = (since_start_mm + since_end_mm) / 2;
+    cut_by_chords<Nose>(tool, {middle, arc.to, arc.centre, arc.sweep_rad / 2, arc.plane}, since_middle_mm,
+                        since_end_mm);
+    cut_by_chords<Nose>(tool, {arc.from, middle, arc.centre, arc.sweep_rad / 2, arc.plane}, since_start_mm,
+                        since_middle_mm);
   }
 
   const SweepTree& tree_;
   const Place& place_;
-  Probes& probes_;
+  const Hints& hints_;
   const double travel_mm_;
-  std::size_t count_;
-  bool changed_ = false;
-  float min_x_ = 0, min_y_ = 0, max_x_ = 0, max_y_ = 0, max_z_ = 0;
-  Probes live_;
-  alignas(64) Probes::Array origin_;  ///< Each survivor's place among the probes.
+  const float least_margin_mm_;
+  std::uint32_t changes_ = 0;
+  Hints useful_;
+  Survivors survivors_;
 };
 
-void cut_probes(const SweepTree& tree, const Place& place, Probes& probes) {
-  Descent(tree, place, probes).run();
+Hints cut_probes(const SweepTree& tree, const Place& place, const Hints& hints, Probes& probes) {
+  return Descent(tree, place, hints, probes).run();
 }
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE
@@ -268,8 +274,8 @@ void Probes::add_fan(int number, float first_rad, float step_rad, float radius_m
   HWY_DYNAMIC_DISPATCH(add_fan)(*this, number, first_rad, step_rad, radius_mm, floor, top);
 }
 
-void cut_probes(const SweepTree& tree, const Place& place, Probes& probes) {
-  HWY_DYNAMIC_DISPATCH(cut_probes)(tree, place, probes);
+Hints cut_probes(const SweepTree& tree, const Place& place, const Hints& hints, Probes& probes) {
+  return HWY_DYNAMIC_DISPATCH(cut_probes)(tree, place, hints, probes);
 }
 
 }  // namespace grainforce::geometry

@@ -44,8 +44,24 @@ struct Probes {
   void add_fan(int number, float first_rad, float step_rad, float radius_mm, float floor, float top);
 };
 
+/// The chains that removed the most at a place nearby. Trying them first leaves few probes for the search.
+struct Hints {
+  static constexpr std::size_t kMost = 4;
+
+  std::array<std::uint32_t, kMost> chains{};
+  std::array<float, kMost> merits{};  ///< Descending; 0 where there is no chain.
+
+  void offer(std::uint32_t chain, float merit) {
+    for (std::size_t i = 0; i < kMost; ++i) {
+      if (merit <= merits[i]) continue;
+      std::swap(merit, merits[i]);
+      std::swap(chain, chains[i]);
+    }
+  }
+};
+
 /// Lowers the top of each probe to what the moves before `place` have left of it; kGone where that is
 /// nothing.
-void cut_probes(const SweepTree& tree, const Place& place, Probes& probes);
+Hints cut_probes(const SweepTree& tree, const Place& place, const Hints& hints, Probes& probes);
 
 }  // namespace grainforce::geometry

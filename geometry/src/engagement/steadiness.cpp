@@ -17,7 +17,7 @@ class Lookout {
   double run() {
     while (clear_mm_ > radius_mm_ && !is_on_one_slab()) clear_mm_ = 0.8 * clear_mm_ - radius_mm_;
     if (clear_mm_ <= radius_mm_) return 0;
-    if (!tree_.space_nodes.empty()) visit_space(0);
+    if (!tree_.branches.empty()) visit_branch(tree_.branches[0]);
     return clear_mm_;
   }
 
@@ -33,50 +33,47 @@ class Lookout {
     return tree_.stock.slab_over(corridor(place_.tool->radius_mm())).has_value();
   }
 
-  template <typename Node>
-  bool may_matter(const Node& node) const {
-    if (clear_mm_ <= 0 || node.first_move >= place_.move || node.reach.min_z >= top_z_) return false;
-    const Box box = corridor(radius_mm_);
-    return node.reach.min_x <= box.max.x && node.reach.max_x >= box.min.x && node.reach.min_y <= box.max.y &&
-           node.reach.max_y >= box.min.y;
+  void visit_branch(const Branch& branch) {
+    Box box = corridor(radius_mm_);
+    // The children come deepest first.
+    for (std::size_t i = 0; i < kFanOut && clear_mm_ > 0 && branch.min_z[i] < top_z_; ++i) {
+      if (static_cast<std::uint32_t>(branch.first_move[i]) >= place_.move || branch.min_x[i] > box.max.x ||
+          branch.max_x[i] < box.min.x || branch.min_y[i] > box.max.y || branch.max_y[i] < box.min.y) {
+        continue;
+      }
+      if (branch.holds_chains) {
+        visit_chain(tree_.chains[branch.child[i]]);
+      } else {
+        visit_branch(tree_.branches[branch.child[i]]);
+      }
+      box = corridor(radius_mm_);
+    }
   }
 
-  void visit_space(std::uint32_t index) {
-    const SpaceNode& node = tree_.space_nodes[index];
-    if (!may_matter(node)) return;
-    if (node.tool != nullptr) return visit_chain(node.link, *node.tool);
-    visit_space(index + 1);
-    visit_space(node.link);
-  }
-
-  void visit_chain(std::uint32_t index, const Profile& tool) {
-    const ChainNode& node = tree_.chain_nodes[index];
-    if (!may_matter(node)) return;
-    // The chord's ends, with x ahead of the tool and y beside its path.
-    const Vec3& heading = place_.direction;
+  void visit_chain(const Chain& chain) {
+    const ChainMoves moves = tree_.moves_of(chain);
+    const double tool_mm = chain.tool->radius_at(top_z_ - chain.reach.min_z) + 2 * kSliverMm;
+    // Seen from the tool: x ahead of it, y beside its path.
     const auto seen = [&](Vec3 point) {
-      const Vec3 offset = point - place_.tip;
+      const Vec3 offset = chain.origin + point - place_.tip;
+      const Vec3& heading = place_.direction;
       return Vec3{offset.x * heading.x + offset.y * heading.y, offset.y * heading.x - offset.x * heading.y,
                   0};
     };
-    const Chord& chord = node.chord;
-    Vec3 rear = seen(chord.end - Vec3{chord.unit_x, chord.unit_y, 0} * chord.run_mm);
-    Vec3 fore = seen(chord.end);
-    if (fore.x < rear.x) std::swap(rear, fore);
-    const double wide_mm = tool.radius_at(top_z_ - node.reach.min_z) + node.stray_xy_mm + 2 * kSliverMm;
-    const double reach_mm = wide_mm + radius_mm_;
-    if (fore.x + wide_mm < 0 || rear.x - reach_mm > clear_mm_ || std::min(rear.y, fore.y) > reach_mm ||
-        std::max(rear.y, fore.y) < -reach_mm)
-      return;
-    if (!node.is_leaf()) {
-      visit_chain(index + 1, tool);
-      visit_chain(node.link, tool);
-      return;
+    for (std::uint32_t i = 0; i < chain.count && chain.first_move + i < place_.move; ++i) {
+      const Chord chord = moves.chord(i);
+      const Vec3 end{chord.end_x, chord.end_y, 0};
+      Vec3 rear = seen(end - Vec3{chord.unit_x, chord.unit_y, 0} * chord.run_mm);
+      Vec3 fore = seen(end);
+      if (fore.x < rear.x) std::swap(rear, fore);
+      const double wide_mm = tool_mm + moves[ChainMoves::stray_mm][i];
+      const double reach_mm = wide_mm + radius_mm_;
+      if (fore.x + wide_mm < 0 || std::min(rear.y, fore.y) > reach_mm || std::max(rear.y, fore.y) < -reach_mm)
+        continue;
+      const bool runs_alongside = (chain.arc_bits >> i & 1U) == 0 && chord.slope == 0 &&
+                                  std::abs(fore.y - rear.y) < 2 * kSliverMm && rear.x <= 0 && fore.x > 0;
+      clear_mm_ = std::clamp(runs_alongside ? fore.x - radius_mm_ : rear.x - reach_mm, 0.0, clear_mm_);
     }
-    const bool runs_alongside = node.link == ChainNode::kLine && chord.slope == 0 &&
-                                std::abs(fore.y - rear.y) < 2 * kSliverMm && rear.x <= 0;
-    clear_mm_ =
-        std::clamp(runs_alongside && fore.x > 0 ? fore.x - radius_mm_ : rear.x - reach_mm, 0.0, clear_mm_);
   }
 
   const SweepTree& tree_;

@@ -1,25 +1,48 @@
 #include "engagement/sweep_tree.hpp"
 
-#include <array>
-
-#include "base/parallel.hpp"
-
 namespace grainforce::geometry {
 namespace {
 
-constexpr std::uint32_t kMostSweepsInChain = 32;
 /// A chain ends when it is this many times as wide as its tool, so that its box stays small.
 constexpr float kWidestChain = 4;
+
+/// Reorders the items so that each run of `group` of them lies close together.
+template <typename Item>
+void gather_groups(std::span<Item> items, std::size_t group) {
+  if (items.size() <= group) return;
+  // Depth counts extra: passes at higher levels are then skipped together.
+  const auto middle_of = [](const Item& item) {
+    return Vec3{item.reach.min_x + item.reach.max_x, item.reach.min_y + item.reach.max_y,
+                8 * item.reach.min_z};
+  };
+  Box middles;
+  for (const Item& item : items) middles.include(middle_of(item));
+  const Vec3 size = middles.max - middles.min;
+  const int axis = size.z > std::max(size.x, size.y) ? 2 : size.y > size.x ? 1 : 0;
+  const std::size_t half = (items.size() + group - 1) / group / 2 * group;
+  std::nth_element(items.begin(), items.begin() + half, items.end(), [&](const Item& a, const Item& b) {
+    return std::pair(middle_of(a)[axis], a.first_move) < std::pair(middle_of(b)[axis], b.first_move);
+  });
+  gather_groups(items.first(half), group);
+  gather_groups(items.subspan(half), group);
+}
 
 }  // namespace
 
 Chord Chord::between(Vec3 from, Vec3 to) {
   const Vec3 step = to - from;
   const double run_mm = norm_xy(step);
-  if (run_mm < 1e-5) return {{to.x, to.y, std::min(from.z, to.z)}};
-  const double inverse = 1 / run_mm;
-  return {to, static_cast<float>(step.x * inverse), static_cast<float>(step.y * inverse),
-          static_cast<float>(run_mm), static_cast<float>(step.z * inverse)};
+  Chord chord{static_cast<float>(to.x), static_cast<float>(to.y), static_cast<float>(to.z)};
+  if (run_mm < 1e-5) {
+    chord.end_z = std::min(from.z, to.z);
+    return chord;
+  }
+  const Vec3 per_run = step * (1 / run_mm);
+  chord.unit_x = per_run.x;
+  chord.unit_y = per_run.y;
+  chord.slope = per_run.z;
+  chord.run_mm = run_mm;
+  return chord;
 }
 
 void Reach::include(const Reach& other) {
@@ -49,110 +72,105 @@ std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
   const Reach reach{static_cast<float>(box.min.x - radius), static_cast<float>(box.min.y - radius),
                     static_cast<float>(box.max.x + radius), static_cast<float>(box.max.y + radius),
                     static_cast<float>(box.min.z - kSliverMm)};
-  bool continues = !chains_.empty() && chains_.back().tool == &tool && sweeps_.back().move + 1 == move &&
-                   chains_.back().sweep_count < kMostSweepsInChain;
-  if (continues) {
-    Reach joined = chains_.back().reach;
+  Chain& chain = open_chain_;
+  if (chain.count > 0) {
+    Reach joined = chain.reach;
     joined.include(reach);
-    continues =
-        std::max(joined.max_x - joined.min_x, joined.max_y - joined.min_y) < kWidestChain * 2 * radius;
+    const float width_mm = std::max(joined.max_x - joined.min_x, joined.max_y - joined.min_y);
+    if (chain.tool != &tool || chain.first_move + chain.count != move || chain.count == kFanOut ||
+        width_mm > kWidestChain * 2 * radius) {
+      close_chain();
+    }
   }
-  if (!continues) chains_.push_back({static_cast<std::uint32_t>(sweeps_.size()), 0, reach, &tool});
-  chains_.back().reach.include(reach);
-  ++chains_.back().sweep_count;
-
-  sweeps_.push_back({path.from, path.to, reach, move, ChainNode::kLine});
-  if (path.is_arc()) {
-    sweeps_.back().arc = arcs.size();
-    arcs.push_back(path);
-  }
+  if (chain.count == 0) chain = {.tool = &tool, .reach = reach, .first_move = move};
+  chain.reach.include(reach);
+  open_paths_[chain.count++] = path;
   return move;
 }
 
-void SweepTree::finish(int threads) {
-  std::vector<SpaceNode> leaves;
-  leaves.reserve(chains_.size());
-  std::uint32_t node_count = 0;
-  for (const Chain& chain : chains_) {
-    leaves.push_back({chain.reach, sweeps_[chain.first_sweep].move,
-                      sweeps_[chain.first_sweep + chain.sweep_count - 1].move, node_count, chain.tool});
-    node_count += 2 * chain.sweep_count - 1;
-  }
-  chain_nodes.resize(node_count);
-  constexpr std::size_t kChainsPerTask = 512;
-  parallel_for((chains_.size() + kChainsPerTask - 1) / kChainsPerTask, threads, [&](std::size_t task) {
-    for (std::size_t i = task * kChainsPerTask; i < std::min(chains_.size(), (task + 1) * kChainsPerTask);
-         ++i) {
-      build_chain(leaves[i].link, chains_[i].first_sweep, chains_[i].sweep_count);
+void SweepTree::close_chain() {
+  Chain& chain = open_chain_;
+  chain.origin = open_paths_[chain.count - 1].to;
+  chain.end_travel_mm = travel_mm[chain.first_move + chain.count];
+  chain.chord = Chord::between(open_paths_[0].from - chain.origin, {});
+  chain.first_arc = arcs.size();
+  chain.first_sweep = values_.size() / ChainMoves::kFields;
+  const std::size_t first_value = values_.size();
+  values_.resize(first_value + chain.count * ChainMoves::kFields);
+  for (std::uint32_t i = 0; i < chain.count; ++i) {
+    const Curve& path = open_paths_[i];
+    const float bulge_mm = path.is_arc() ? stray_from_chord_mm(path) : 0;
+    if (path.is_arc()) {
+      chain.arc_bits |= 1U << i;
+      arcs.push_back(path);
     }
-  });
-  sweeps_ = std::vector<Sweep>();
-  chains_ = std::vector<Chain>();
-  space_nodes.reserve(2 * leaves.size());
-  if (!leaves.empty()) build_space(leaves, 0, leaves.size());
-}
+    const Chord own = Chord::between(path.from - chain.origin, path.to - chain.origin);
+    const auto behind_mm = static_cast<float>(chain.end_travel_mm - travel_mm[chain.first_move + i + 1]);
+    const std::array<float, ChainMoves::kFields> fields{
+        own.end_x, own.end_y, own.end_z, own.unit_x, own.unit_y, own.run_mm, own.slope, bulge_mm, behind_mm};
+    for (std::size_t field = 0; field < fields.size(); ++field)
+      values_[first_value + field * chain.count + i] = fields[field];
 
-/// Returns the first node that is still free.
-std::uint32_t SweepTree::build_chain(std::uint32_t node, std::uint32_t first_sweep, std::uint32_t count) {
-  const Sweep& first = sweeps_[first_sweep];
-  const Sweep& last = sweeps_[first_sweep + count - 1];
-  ChainNode& run = chain_nodes[node];
-  run = {first.reach, 0, 0, first.move, last.move, first.arc, Chord::between(first.from, last.to)};
-  if (count == 1 && first.arc == ChainNode::kLine) return node + 1;
-
-  // The tool swept along the chord and then widened is convex: holding each end, it holds the moves.
-  const Chord& chord = run.chord;
-  for (std::uint32_t i = first_sweep; i < first_sweep + count; ++i) {
-    const Sweep& sweep = sweeps_[i];
-    run.reach.include(sweep.reach);
-    const bool is_arc = sweep.arc != ChainNode::kLine;
-    const double bulge_mm = is_arc ? stray_from_chord_mm(arcs[sweep.arc]) : 0;
-    const double sag_mm = is_arc && arcs[sweep.arc].plane != Plane::xy ? bulge_mm : 0;
-    for (const Vec3& point : {sweep.from, sweep.to}) {
-      const Vec3 offset = point - chord.end;
+    // The tool swept along the chain's chord and then widened is convex: holding each end, it holds the
+    // moves.
+    const Chord& chord = chain.chord;
+    for (const Vec3& point : {path.from, path.to}) {
+      const Vec3 offset = point - chain.origin - Vec3{0, 0, chord.end_z};
       const double along =
           std::clamp<double>(offset.x * chord.unit_x + offset.y * chord.unit_y, -chord.run_mm, 0);
       const Vec3 stray = offset - Vec3{chord.unit_x, chord.unit_y, chord.slope} * along;
-      run.stray_xy_mm = std::max<float>(run.stray_xy_mm, norm_xy(stray) + bulge_mm);
-      run.stray_z_mm = std::max<float>(run.stray_z_mm, sag_mm - stray.z);
+      chain.stray_xy_mm = std::max<float>(chain.stray_xy_mm, norm_xy(stray) + bulge_mm);
+      chain.stray_z_mm =
+          std::max<float>(chain.stray_z_mm, (path.plane == Plane::xy ? 0 : bulge_mm) - stray.z);
     }
   }
-  if (count == 1) return node + 1;
-  run.link = build_chain(node + 1, first_sweep, count / 2);
-  return build_chain(run.link, first_sweep + count / 2, count - count / 2);
+  chains.push_back(chain);
+  chain.count = 0;
 }
 
-void SweepTree::build_space(std::vector<SpaceNode>& leaves, std::size_t first, std::size_t count) {
-  const std::size_t node = space_nodes.size();
-  space_nodes.push_back(leaves[first]);
-  if (count == 1) return;
+void SweepTree::finish() {
+  if (open_chain_.count > 0) close_chain();
+  values_.resize(values_.size() + kFanOut);  // A whole vector is loaded, however short the last chain.
+  std::vector<Item> items;
+  items.reserve(chains.size());
+  for (const Chain& chain : chains)
+    items.push_back({chain.reach, chain.first_move, static_cast<std::uint32_t>(items.size())});
+  if (!items.empty()) build_branch(items);
+}
 
-  const auto middle_of = [](const SpaceNode& leaf) {
-    // Depth counts extra: passes at higher levels are then skipped together.
-    return Vec3{leaf.reach.min_x + leaf.reach.max_x, leaf.reach.min_y + leaf.reach.max_y,
-                4 * leaf.reach.min_z};
-  };
-  SpaceNode& group = space_nodes[node];
-  group.tool = nullptr;
-  Box middles;
-  for (std::size_t i = first; i < first + count; ++i) {
-    group.reach.include(leaves[i].reach);
-    group.first_move = std::min(group.first_move, leaves[i].first_move);
-    group.last_move = std::max(group.last_move, leaves[i].last_move);
-    middles.include(middle_of(leaves[i]));
+SweepTree::Item SweepTree::build_branch(std::span<Item> items) {
+  const auto index = static_cast<std::uint32_t>(branches.size());
+  branches.emplace_back();
+  std::size_t group = 1;
+  while (group * kFanOut < items.size()) group *= kFanOut;
+  if (group > 1) gather_groups(items, group);
+  std::vector<Item> children;
+  for (std::size_t first = 0; first < items.size(); first += group) {
+    children.push_back(group == 1
+                           ? items[first]
+                           : build_branch(items.subspan(first, std::min(group, items.size() - first))));
   }
-  const Vec3 size = middles.max - middles.min;
-  const int axis = size.z > std::max(size.x, size.y) ? 2 : size.y > size.x ? 1 : 0;
-  const auto begin = leaves.begin() + static_cast<std::ptrdiff_t>(first);
-  const auto half = static_cast<std::ptrdiff_t>(count / 2);
-  std::nth_element(begin, begin + half, begin + static_cast<std::ptrdiff_t>(count),
-                   [&](const SpaceNode& a, const SpaceNode& b) {
-                     return std::pair(middle_of(a)[axis], a.first_move) <
-                            std::pair(middle_of(b)[axis], b.first_move);
-                   });
-  build_space(leaves, first, half);
-  space_nodes[node].link = space_nodes.size();
-  build_space(leaves, first + half, count - half);
+  std::sort(children.begin(), children.end(), [](const Item& a, const Item& b) {
+    return std::pair(a.reach.min_z, b.first_move) < std::pair(b.reach.min_z, a.first_move);
+  });
+
+  Branch& branch = branches[index];
+  branch.holds_chains = group == 1;
+  branch.first_move.fill(INT32_MAX);
+  Item whole{children[0].reach, children[0].first_move, index};
+  for (std::size_t i = 0; i < children.size(); ++i) {
+    const Item& child = children[i];
+    branch.min_x[i] = child.reach.min_x;
+    branch.min_y[i] = child.reach.min_y;
+    branch.max_x[i] = child.reach.max_x;
+    branch.max_y[i] = child.reach.max_y;
+    branch.min_z[i] = child.reach.min_z;
+    branch.first_move[i] = static_cast<std::int32_t>(child.first_move);
+    branch.child[i] = child.index;
+    whole.reach.include(child.reach);
+    whole.first_move = std::min(whole.first_move, child.first_move);
+  }
+  return whole;
 }
 
 }  // namespace grainforce::geometry

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "base/curve.hpp"
@@ -13,9 +16,14 @@ namespace grainforce::geometry {
 /// that repeats an earlier one would otherwise meet slivers.
 inline constexpr float kSliverMm = 1e-3F;
 
+/// Chains and branches hold this many items, so that one vector tests them all.
+inline constexpr std::uint32_t kFanOut = 16;
+
 /// A straight sweep of the tool's tip, held by its end so that the latest part is the most precise.
 struct Chord {
-  Vec3 end;
+  float end_x = 0;
+  float end_y = 0;
+  float end_z = 0;
   float unit_x = 1;  ///< Its heading.
   float unit_y = 0;
   float run_mm = 0;  ///< Its length seen from above.
@@ -31,69 +39,101 @@ struct Reach {
   void include(const Reach& other);
 };
 
-/// One move, or a run of consecutive moves of one tool that all stay near one chord.
-struct ChainNode {
-  Reach reach;
-  float stray_xy_mm = 0;  ///< How far the path leaves the chord sideways, and downward.
-  float stray_z_mm = 0;
-  std::uint32_t first_move = 0;
-  std::uint32_t last_move = 0;
-  /// The later half of a run, whose earlier half is the next node. For an arc, its place in `arcs`.
-  std::uint32_t link = 0;
-  Chord chord;
+/// The moves of a chain as parallel arrays: their chords from the chain's origin, how far an arc strays from
+/// its chord, and how much of the chain's path comes after each.
+struct ChainMoves {
+  enum Field : std::uint8_t {
+    end_x,
+    end_y,
+    end_z,
+    unit_x,
+    unit_y,
+    run_mm,
+    slope,
+    stray_mm,
+    behind_mm,
+    kFields
+  };
 
-  static constexpr std::uint32_t kLine = UINT32_MAX;
-  bool is_leaf() const { return first_move == last_move; }
+  const float* values;
+  std::size_t count;
+
+  const float* operator[](Field field) const { return values + field * count; }
+  Chord chord(std::size_t i) const {
+    const auto at = [&](Field field) { return (*this)[field][i]; };
+    return {at(end_x), at(end_y), at(end_z), at(unit_x), at(unit_y), at(run_mm), at(slope)};
+  }
 };
 
-/// A node of the bounding-box hierarchy over the chains.
-struct SpaceNode {
+/// Consecutive moves of one tool that stay close together.
+struct Chain {
+  Vec3 origin;  ///< The end of the last move.
+  double end_travel_mm = 0;
+  const Profile* tool = nullptr;
   Reach reach;
+  Chord chord;            ///< From the first start to the origin.
+  float stray_xy_mm = 0;  ///< How far the path leaves that chord sideways, and downward.
+  float stray_z_mm = 0;
   std::uint32_t first_move = 0;
-  std::uint32_t last_move = 0;
-  /// The second child, the first being the next node. In a leaf, the root of its chain.
-  std::uint32_t link = 0;
-  const Profile* tool = nullptr;  ///< Set in a leaf only.
+  std::uint32_t first_sweep = 0;
+  std::uint32_t first_arc = 0;
+  std::uint32_t count = 0;
+  std::uint32_t arc_bits = 0;  ///< Which moves are arcs.
+
+  std::uint32_t arc_of(int move) const { return first_arc + std::popcount(arc_bits & ((1U << move) - 1)); }
+  /// The bits of the moves that come before `move` of the whole path.
+  std::uint32_t bits_before(std::uint32_t move) const {
+    return (1U << std::min(count, move - first_move)) - 1;
+  }
+};
+
+/// A node of the bounding-box hierarchy over the chains. Its children come deepest first: they remove the
+/// most.
+struct alignas(64) Branch {
+  template <typename T>
+  using Each = std::array<T, kFanOut>;
+
+  Each<float> min_x, min_y, max_x, max_y, min_z;
+  Each<std::int32_t> first_move;  ///< INT32_MAX where there is no child.
+  Each<std::uint32_t> child;
+  bool holds_chains;
 };
 
 /// How far an arc's point can be from its chord's point at the same parameter.
 double stray_from_chord_mm(const Curve& arc);
 
-/// Boxes find the chains near a point. Within a chain, chords bound a slanting or gently curved run far
-/// more tightly than boxes could.
+/// Boxes find the chains near a point. Chords then bound a slanting or gently curved run far more tightly
+/// than boxes could.
 struct SweepTree {
   explicit SweepTree(const Stock& blank) : stock(blank), stock_bounds(blank.bounds()) {}
 
   std::uint32_t add(const Curve& path, const Profile& tool);
-  void finish(int threads);
+  void finish();
+  ChainMoves moves_of(const Chain& chain) const {
+    return {&values_[std::size_t{chain.first_sweep} * ChainMoves::kFields], chain.count};
+  }
 
   const Stock& stock;
   const Box stock_bounds;
   std::vector<double> travel_mm{0};  ///< The length of the path before each move, and after the last.
   std::vector<Curve> arcs;
-  std::vector<ChainNode> chain_nodes;
-  std::vector<SpaceNode> space_nodes;
+  std::vector<Chain> chains;
+  std::vector<Branch> branches;  ///< The first is the root.
 
  private:
-  struct Sweep {
-    Vec3 from;
-    Vec3 to;
+  /// A child of a branch.
+  struct Item {
     Reach reach;
-    std::uint32_t move;
-    std::uint32_t arc;
-  };
-  struct Chain {
-    std::uint32_t first_sweep;
-    std::uint32_t sweep_count;
-    Reach reach;
-    const Profile* tool;
+    std::uint32_t first_move;
+    std::uint32_t index;
   };
 
-  std::uint32_t build_chain(std::uint32_t node, std::uint32_t first_sweep, std::uint32_t count);
-  void build_space(std::vector<SpaceNode>& leaves, std::size_t first, std::size_t count);
+  void close_chain();
+  Item build_branch(std::span<Item> items);
 
-  std::vector<Sweep> sweeps_;
-  std::vector<Chain> chains_;
+  std::vector<float> values_;
+  Chain open_chain_;
+  std::array<Curve, kFanOut> open_paths_;
 };
 
 }  // namespace grainforce::geometry

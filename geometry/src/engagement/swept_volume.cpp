@@ -26,7 +26,7 @@ SweptVolume::~SweptVolume() = default;
 
 std::uint32_t SweptVolume::add(const Curve& path, const Profile& tool) { return tree_->add(path, tool); }
 
-void SweptVolume::finish(int threads) { tree_->finish(threads); }
+void SweptVolume::finish() { tree_->finish(); }
 
 struct EngagementFinder::State {
   explicit State(const SweepTree& sweeps) : tree(sweeps) {}
@@ -37,6 +37,7 @@ struct EngagementFinder::State {
   const SweepTree& tree;
   Place place;
   Probes probes{};
+  Hints hints;
   NoseSurvey flat;
   NoseSurvey flank;
   SideSurvey side;
@@ -87,13 +88,14 @@ void EngagementFinder::find(std::uint32_t move, const Curve& path, const Profile
   s.place.heading_rad =
       std::atan2(static_cast<float>(engagement.direction.y), static_cast<float>(engagement.direction.x));
   s.start_surveys();
-  while (true) {
+  for (int round = 0;; ++round) {
     s.probes.count = 0;
     s.side.ask(s.probes);
     s.flank.ask(s.probes);
     s.flat.ask(s.probes);
     if (s.probes.count == 0) break;
-    cut_probes(s.tree, s.place, s.probes);
+    const Hints useful = cut_probes(s.tree, s.place, s.hints, s.probes);
+    if (round == 0) s.hints = useful;
     s.side.read(s.probes);
     s.flank.read(s.probes);
     s.flat.read(s.probes);

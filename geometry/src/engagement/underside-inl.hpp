@@ -19,6 +19,10 @@ using namespace grainforce::HWY_NAMESPACE;
 
 inline constexpr float kUntouched = 1e30F;
 
+struct Offset {
+  float x = 0, y = 0, z = 0;
+};
+
 HWY_INLINE Floats root(Floats square) { return hn::Sqrt(hn::Max(square, zero())); }
 
 // A nose is a tool's outline, widened by `wider`. height() takes the square of the distance from the axis.
@@ -107,15 +111,17 @@ struct BullNose {
   float flat, corner;
 };
 
-/// A tool, widened and lowered, swept along a chord. Points and heights are relative to `origin`.
+/// A tool, widened and lowered, swept along a chord. Points and heights are relative to `origin`, which is
+/// in the chord's coordinates.
 template <typename Nose>
 struct ChordSweep {
-  HWY_INLINE ChordSweep(const Profile& tool, const Chord& path, Vec3 origin, float wider, float lower)
-      : nose(tool, wider), chord(path), radius(tool.radius_mm() + wider) {
-    const Vec3 offset = origin - path.end;
-    origin_along = offset.x * path.unit_x + offset.y * path.unit_y;
-    origin_beside = offset.y * path.unit_x - offset.x * path.unit_y;
-    end_z = -offset.z - lower;
+  HWY_INLINE ChordSweep(const Profile& tool, const Chord& path, Offset origin, float wider, float lower)
+      : nose(tool, wider),
+        chord(path),
+        radius(static_cast<float>(tool.radius_mm()) + wider),
+        end_z(path.end_z - origin.z - lower) {
+    origin_along = (origin.x - path.end_x) * path.unit_x + (origin.y - path.end_y) * path.unit_y;
+    origin_beside = (origin.y - path.end_y) * path.unit_x - (origin.x - path.end_x) * path.unit_y;
   }
 
   HWY_INLINE Floats underside(Floats x, Floats y) const {
@@ -140,7 +146,7 @@ struct ChordSweep {
 
   Nose nose;
   Chord chord;
-  float radius, origin_along, origin_beside, end_z;
+  float radius, end_z, origin_along, origin_beside;
 };
 
 /// The same along a level arc in the XY plane. The tool at the arc's end is left out where `is_open`.
