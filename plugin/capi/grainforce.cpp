@@ -102,8 +102,8 @@ void fill_result(gf_result& result, const gf::JobOptions& options, std::string p
 
 gf_result* run(const gf_job* job, const char* program, size_t size, gf::Purpose purpose, gf_progress progress,
                void* user) noexcept {
-  gf_result* result = nullptr;
-  if (Outcome().attempt([&] { result = new gf_result; }) != GF_OK) return nullptr;
+  std::unique_ptr<gf_result> result;
+  if (Outcome().attempt([&] { result = std::make_unique<gf_result>(); }) != GF_OK) return nullptr;
   result->outcome.attempt([&] {
     require(job != nullptr && program != nullptr,
             purpose == gf::Purpose::analyze ? "gf_analyze" : "gf_optimize");
@@ -111,7 +111,7 @@ gf_result* run(const gf_job* job, const char* program, size_t size, gf::Purpose 
     if (job->outcome.status == GF_OK)
       fill_result(*result, job->options, {program, size}, purpose, progress, user);
   });
-  return result;
+  return result.release();
 }
 
 std::string make_report(const gf_result& result, gf_text which) {
