@@ -18,10 +18,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <filesystem>
+#include <fstream>
 #include <iostream>
 #include <mutex>
 #include <stdexcept>
-#include <string>
+#include <string_view>
 
 #include "geometry/solid_module.hpp"
 
@@ -51,12 +53,28 @@ class Silence {
   std::ios::iostate state_;
 };
 
+/// The transfer follows references without looking, and would crash on one that leads to nothing or to the
+/// wrong thing. Other faults, such as a malformed name or date, are common in sound files.
+void refuse_lost_entities(const Interface_Check& check, std::initializer_list<std::string_view> signs) {
+  for (int fail = 1; fail <= check.NbFails(); ++fail) {
+    const std::string_view message = check.CFail(fail);
+    for (const std::string_view sign : signs) {
+      if (message.find(sign) != std::string_view::npos)
+        throw std::runtime_error("some of its entities are damaged or missing");
+    }
+  }
+}
+
 TopoDS_Shape transfer(XSControl_Reader& reader, const char* path) {
   if (reader.ReadFile(path) != IFSelect_RetDone)
     throw std::runtime_error("its syntax is broken or it is cut short");
-  // The transfer follows references without looking, and would crash on one that leads nowhere.
-  const Handle(Interface_Check)& check = reader.Model()->GlobalCheck();
-  if (check->HasFailed()) throw std::runtime_error("some of its entities are damaged or missing");
+  const Handle(Interface_InterfaceModel) model = reader.Model();
+  refuse_lost_entities(*model->GlobalCheck(), {"Unresolved", "Incorrect syntax", "Syntax error"});
+  for (int entity = 1; entity <= model->NbEntities(); ++entity) {
+    const std::string_view type = model->Value(entity)->DynamicType()->Name();
+    if (!type.starts_with("StepGeom") && !type.starts_with("StepShape")) continue;
+    refuse_lost_entities(*model->Check(entity, true), {"Entity", "Count of Parameters"});
+  }
   reader.TransferRoots();
   return reader.OneShape();
 }
@@ -70,8 +88,16 @@ TopoDS_Shape read_shape(const char* path, GrainforceCadFormat format) {
     IGESControl_Reader reader;
     return transfer(reader, path);
   }
+  // The reader would wait for ever at the end of a file that is cut short, so the stream must throw.
+  std::ifstream stream(std::filesystem::path(reinterpret_cast<const char8_t*>(path)), std::ios::binary);
   TopoDS_Shape shape;
-  if (!BRepTools::Read(shape, path, BRep_Builder())) throw std::runtime_error("it is damaged or cut short");
+  try {
+    stream.exceptions(std::ios::failbit | std::ios::badbit);
+    BRepTools::Read(shape, stream, BRep_Builder());
+  } catch (const std::ios::failure&) {
+    shape.Nullify();
+  }
+  if (shape.IsNull()) throw std::runtime_error("it is damaged or cut short");
   return shape;
 }
 

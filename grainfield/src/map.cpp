@@ -172,7 +172,7 @@ void fill_from_scatter(TensorGrid& grid, const std::vector<Measurement>& measure
   const double spacing_mm = std::max(std::sqrt(size.x * size.y / count), std::max(size.x, size.y) / count);
   grid.reach_mm = std::max(grid.reach_mm, kReachSpacings * spacing_mm);
 
-  const double most_nodes = std::clamp(16.0 * places.at.size(), 2e4, 5e5);
+  const double most_nodes = std::clamp(6.0 * places.at.size(), 2e4, 5e5);
   const bool layered = layers && layers->count <= 8;
   const Vec3 reach{grid.reach_mm, grid.reach_mm, 0};
   const Box covered{shared.min - reach, shared.max + reach};

@@ -149,6 +149,17 @@ class TensorField final : public Field {
   }
 
   double feature_size_mm(const Box& area) const override {
+    // Where the grid's reach ends, the direction turns unknown in one step.
+    Vec3 least_beyond;
+    Vec3 most_beyond;
+    for (int axis = 0; axis < 2; ++axis) {
+      const GridAxis& nodes = grid_.axes[axis];
+      least_beyond[axis] = std::max({0.0, nodes.first_mm - area.max[axis], area.min[axis] - nodes.last_mm()});
+      most_beyond[axis] = std::max({0.0, nodes.first_mm - area.min[axis], area.max[axis] - nodes.last_mm()});
+    }
+    if (norm(least_beyond) > grid_.reach_mm) return kInfinity;
+    if (norm(most_beyond) > grid_.reach_mm) return kLeastFeatureMm;
+
     const std::size_t first_column = block_of(area.min.x, 0);
     const std::size_t last_column = block_of(area.max.x, 0);
     const std::size_t last_row = block_of(area.max.y, 1);

@@ -95,7 +95,10 @@ TEST(Map, FarFromEveryReadingTheDirectionIsUnknown) {
 TEST(Map, OneDirectionThroughoutNeedsNoFineSampling) {
   std::vector<Measurement> rows = wavy_grid(20, 2);
   for (Measurement& row : rows) row = {row.at, heading(30) * row.fibre.x, 600};
-  EXPECT_EQ(map_field(rows, kBoard, 600).field->feature_size_mm(kBoard), kInfinity);
+  const auto field = map_field(rows, kBoard, 600).field;
+  EXPECT_EQ(field->feature_size_mm(kBoard), kInfinity);
+  EXPECT_EQ(field->feature_size_mm({{300, 0, -5}, {400, 9, 0}}), kInfinity);
+  EXPECT_EQ(field->feature_size_mm({{100, 0, -5}, {400, 9, 0}}), 2) << "across the end of its reach";
 }
 
 const Corners kBoardCorners{{{0, 0}, {200, 0}, {200, 120}, {0, 120}}};

@@ -246,6 +246,9 @@ TEST_F(Cad, BrokenOpenAndEmptySolidsAreRefusedInSilence) {
   const std::size_t point = step.find("CARTESIAN_POINT", step.find("VERTEX_POINT"));
   const std::string dangling =
       step.substr(0, step.rfind('#', point)) + step.substr(step.find(';', point) + 1);
+  std::string mistyped = step;
+  const std::size_t reference = step.find('#', step.find("VERTEX_POINT"));
+  mistyped.replace(reference, step.find(')', reference) - reference, "#1");
   const std::string iges = read_bytes(write("box.igs", block()));
   const std::string brep = read_bytes(write("box.brep", block()));
   const std::vector<std::pair<std::string, std::string>> cases{
@@ -255,8 +258,10 @@ TEST_F(Cad, BrokenOpenAndEmptySolidsAreRefusedInSilence) {
       {folder.write("blank.step", "\n"), "the STEP file is empty"},
       {folder.write("short.step", step.substr(0, step.size() / 2)), "cannot read this STEP file"},
       {folder.write("dangling.step", dangling), "damaged or missing"},
+      {folder.write("mistyped.step", mistyped), "damaged or missing"},
       {folder.write("short.igs", iges.substr(0, iges.size() / 2)), "short.igs: "},
       {folder.write("short.brep", brep.substr(0, brep.size() / 2)), "cannot read this BREP file"},
+      {folder.write("shorter.brep", brep.substr(0, brep.find("TShapes") + 40)), "cut short"},
       {folder.write("words.stp", "some words\n"), "cannot read this STEP file"},
       {folder.write("words.iges", "some words\n"), "words.iges: "},
       {folder.write("words.brep", "some words\n"), "cannot read this BREP file"}};

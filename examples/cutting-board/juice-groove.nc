@@ -1,0 +1,23 @@
+(A juice groove round a cutting board, 360 x 240 x 30 mm. Z0 is the top.)
+G21 G90 G17 G94
+T1 M6
+M3 S18000
+G0 Z5
+
+(Begin operation: Juice groove)
+G0 X80 Y20
+G0 Z1
+G1 Z0 F400
+G1 X120 Z-4 F1500
+G1 X320 F3000
+G3 X340 Y40 I0 J20
+G1 Y200
+G3 X320 Y220 I-20 J0
+G1 X40
+G3 X20 Y200 I0 J-20
+G1 Y40
+G3 X40 Y20 I20 J0
+G1 X120
+G0 Z5
+M5
+M30
