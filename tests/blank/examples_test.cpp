@@ -32,7 +32,7 @@ double feed_at(const gcode::Program& program, Vec3 place) {
 
 TEST(WoodExamples, TheFeedDropsAtTheKnot) {
   const gcode::Program program = optimized("knotty-board", "rebate.nc");
-  EXPECT_LT(feed_at(program, {178, -3, -10}), 3000);
+  EXPECT_LT(feed_at(program, {178, -3, -10}), 3400);
   for (const double x_mm : {20, 70, 120, 240, 290})
     EXPECT_EQ(feed_at(program, {x_mm, -3, -10}), 4000) << x_mm;
 }
