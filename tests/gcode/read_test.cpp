@@ -52,6 +52,7 @@ TEST(Read, FollowsEachWayOfWritingMoves) {
       {"G93 G1 X30 F10\nG94 X40 F50", "30,0,5@300 40,0,5@50"},
       {"G0 G49 G40 G17 G80 G90 G50 G69 G15 G97\nG51 X1 Y1\nX1 A0", "1,0,5"},
       {"M0 Fit the 2nd bit\nM117 2 of G1 X9\nM203 X50 Y50\nM84 S0\nG0 X1", "1,0,5"},
+      {"M0 G1 X4 F9 M1 then wait", "4,0,5@9"},
       {"M77\n/G0 X1\nN9 G0 X2*17", "1,0,5 2,0,5", "unknown_m_code:3 block_delete:4"},
       {"#1=2 #<d e>=[1+2*3]\n#1=9 G0 X#1 Y-#<DE> Z[#40+ATAN[1]/[1]]", "2,-7,45", "unset_parameter:4"},
       {"G0 X3\nG0 Y[#<_x>*2] Z#5420", "3,0,5 3,6,3"},
@@ -74,6 +75,7 @@ TEST(Read, FollowsEachWayOfWritingMoves) {
       {"G0 X10\nG92 X0\nG0 X1\nG92.2\nG0 X1\nG92.3\nG0 X2", "10,0,5 11,0,5 1,0,5 12,0,5"},
       {"G55 G0 X1 Y1 Z1\nG1 Z-1 F9", "?1,1,1 1,1,-1@9", "unknown_offset:4"},
       // Program ends
+      {"G93 M2\nG1 X2 F9", "2,0,5@9", "cutting_after_end:3"},
       {"M30\nG1 X1 F9\nM30", "1,0,5@9", "cutting_after_end:3"},
       {"G0 X1\nM2\nMade on Tuesday", "1,0,5", "text_after_end:5"},
       {"o1 if [1]\nM2\no1 endif\nG0 X1", ""},
@@ -90,7 +92,7 @@ TEST(Read, GivesTheSameMovesInEveryEncodingAndLineEnd) {
   for (const std::string end : {"\n", "\r\n", "\r"}) {
     for (const Encoding encoding : {Encoding::eight_bit, Encoding::utf16_le, Encoding::utf16_be}) {
       for (const bool mark : {false, true}) {
-        const std::string text = "G20" + end + "G0 X0 Y0 Z1 (\xC3\x98)" + end + end + "G1 X2 F10" + end;
+        const std::string text = fmt::format("G20{0}G0 X0 Y0 Z1 (\xC3\x98){0}{0}G1 X2 F10{0}", end);
         const Program program = read(encode_text(text, {encoding, mark}));
         EXPECT_EQ(moves_of(program), "50.8,0,25.4@254");
         EXPECT_EQ(program.moves.back().line, 4U);

@@ -66,7 +66,7 @@ class CodeReader {
   Actions read() {
     for (const Word& word : block_.g_codes) {
       const double tenths = word.value * 10;
-      const int code = tenths >= 0 && tenths < 1e5 ? static_cast<int>(tenths + 0.5) : -1;
+      const int code = tenths >= 0 && tenths < 1e5 ? static_cast<int>(std::lround(tenths)) : -1;
       const bool is_known = std::abs(tenths - code) < 1e-3 &&
                             (motion(code) || notation(code) || offsets(code) || setting(code));
       if (!is_known) refuse_g_code(word.value, code);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "limits.hpp"
 #include "refusal.hpp"
@@ -257,6 +258,7 @@ void Interpreter::end_program() {
   modes_.plane = Plane::xy;
   modes_.incremental = modes_.compensation = false;
   modes_.spindle = Spindle::off;
+  if (std::exchange(modes_.inverse_time, false)) feed_word_ = 0;
   coordinates_.select_system(0);
   coordinates_.doubtful = kAllAxes;
   update_notation();

@@ -21,6 +21,12 @@ std::size_t comment_length(std::string_view text) {
   return std::min(text.find(')'), text.size());
 }
 
+bool starts_with_move(Scanner scanner) {
+  if (std::string_view("GXYZF").find(scanner.peek()) == std::string_view::npos) return false;
+  scanner.advance();
+  return is_digit(scanner.peek()) || scanner.peek() == '-' || scanner.peek() == '.';
+}
+
 /// Whether the rest of a line belongs to the M code before it, as in Marlin's `M0 Change the bit` and
 /// `M203 X50`, where it would be wrong to read words.
 bool owns_rest_of_line(double code, std::string_view rest, bool leads_line) {
@@ -31,6 +37,7 @@ bool owns_rest_of_line(double code, std::string_view rest, bool leads_line) {
   };
   if (rest.find_first_of("#[") != std::string_view::npos || Scanner(rest).peek() == 0) return false;
   if (code == 0 || code == 1) {
+    if (starts_with_move(Scanner(rest))) return false;
     return !is_letter(Scanner(rest).peek()) ||
            holds_pair([](char a, char b) { return is_letter(a) && is_letter(b); });
   }
