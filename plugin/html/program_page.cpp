@@ -16,12 +16,13 @@ namespace {
 
 using html::Json;
 
-// Together these keep a page under 8 MB, however long the program.
+// These bound the size of a page and the time that it takes to open, however long the program.
 constexpr std::size_t kMaxPoints = 320'000;
 constexpr std::size_t kMaxListingBytes = 5'500'000;
 constexpr std::size_t kMaxOperationNames = 2000;
 constexpr std::size_t kMaxOperationNameBytes = 200;
 
+/// With no edits, the rewriter gives back the file as it was read.
 std::string text_of(const gcode::Program& program) {
   return plain_text(gcode::rewrite_feeds(program, {}, "").bytes, {program.name});
 }

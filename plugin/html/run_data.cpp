@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "html/verdict.hpp"
+
 namespace grainforce::html {
 namespace {
 
@@ -78,6 +80,7 @@ Json Run::json(Pack& pack) const {
       {"power", summary.max_power_w},
       {"force", summary.max_peak_force_n},
       {"load", summary.max_load},
+      {"heaviestLine", heaviest_line(program_, analysis_)},
       {"thinned", thinned_},
       {"overloadCount", analysis_.overloads.size()},
       {"overloads", Json::array(overloads_, [&](const Overload& item) { return overload_json(item); })},

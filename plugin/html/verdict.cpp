@@ -37,10 +37,8 @@ std::string worst_place(const gcode::Program& program, const Analysis& analysis)
                        program.moves[worst.worst_move].line, cause_label(worst.cause),
                        limit_label(worst.worst.limit), percent(worst.worst.share()));
   }
-  const auto heaviest = std::ranges::max_element(analysis.moves, {}, &MoveResult::load);
-  return fmt::format("line {}, at {} of what is allowed",
-                     program.moves[static_cast<std::size_t>(heaviest - analysis.moves.begin())].line,
-                     percent(std::min(heaviest->load, 1.0F)));
+  return fmt::format("line {}, at {} of what is allowed", heaviest_line(program, analysis),
+                     percent(std::min(analysis.summary.max_load, 1.0)));
 }
 
 /// `subject` is the feeds that are judged: "as programmed".
@@ -82,6 +80,12 @@ Verdict judged(const Job& job, const Analysis& analysis, std::string_view subjec
 
 }  // namespace
 
+std::uint32_t heaviest_line(const gcode::Program& program, const Analysis& analysis) {
+  if (analysis.moves.empty()) return 0;
+  const auto heaviest = std::ranges::max_element(analysis.moves, {}, &MoveResult::load);
+  return program.moves[static_cast<std::size_t>(heaviest - analysis.moves.begin())].line;
+}
+
 Verdict analysis_verdict(const gcode::Program& program, const Job& job, const Analysis& analysis) {
   Verdict verdict = judged(job, analysis, "as programmed");
   verdict.detail = cuts_anything(analysis)
@@ -102,11 +106,11 @@ Verdict optimization_verdict(const gcode::Program& program, const Job& job,
   }
   Verdict verdict =
       judged(job, after, after.overloads.empty() ? "at the new feeds" : "even at the new feeds");
-  if (!after.overloads.empty()) {
-    verdict.detail = fmt::format("The worst place left is the new program's {}. ",
-                                 worst_place(optimization.program, after));
-  } else if (cuts_anything(before)) {
+  if (after.overloads.empty() && !before.overloads.empty()) {
     verdict.detail = fmt::format("The worst place in the original is {}. ", worst_place(program, before));
+  } else if (cuts_anything(after)) {
+    verdict.detail =
+        fmt::format("The worst place in the new program is {}. ", worst_place(optimization.program, after));
   }
   verdict.detail += fmt::format("The job takes about {} before and {} after",
                                 format_duration(before.summary.machine_time_s),

@@ -24,6 +24,9 @@ struct Verdict {
   std::string detail;
 };
 
+/// The line with the most load, which the verdict names where there is no overload; 0 where nothing moves.
+std::uint32_t heaviest_line(const gcode::Program& program, const Analysis& analysis);
+
 Verdict analysis_verdict(const gcode::Program& program, const Job& job, const Analysis& analysis);
 Verdict optimization_verdict(const gcode::Program& program, const Job& job, const Optimization& optimization);
 Verdict cut_verdict(const CutResult& result);

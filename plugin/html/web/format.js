@@ -84,7 +84,7 @@ export function capitalised(text) {
  * A share of a limit, as a bar and a percentage.
  * @param {number} share
  */
-export function meter(share, note = "") {
+export function meter(share, label = /** @type {Child} */ (percent(share))) {
   const bar = html("span", { style: `width: ${100 * Math.min(share, 1)}%` });
-  return html("span", share > 1 ? { class: "over" } : {}, html("span", { class: "meter" }, bar), percent(share), note);
+  return html("span", share > 1 ? { class: "over" } : {}, html("span", { class: "meter" }, bar), label);
 }

@@ -19,7 +19,9 @@ export function showFigures(figures) {
  * @param {Node[]} items
  */
 function noteList(className, title, items) {
-  return items.length > 0 && html("details", { class: className, open: "" },
+  // The longer list gets more of the width, so that the two are about as tall.
+  const length = items.slice(0, LONG_LIST).reduce((sum, item) => sum + (item.textContent?.length ?? 0), 0);
+  return items.length > 0 && html("details", { class: className, open: "", style: `flex-grow: ${length}` },
     html("summary", {}, title),
     html("ul", items.length > LONG_LIST ? { class: "long", tabindex: 0 } : {}, ...items));
 }

@@ -79,8 +79,9 @@ function overloadList(report, run, buttons) {
 function heaviestPlaces(report) {
   const run = report.finalRun;
   const { time, load, line, limit } = run.track;
-  const points = Array.from({ length: PARTS_OF_A_JOB }, (_, part) => heaviestPoint(run.track, (point) =>
-    Math.min(Math.floor((PARTS_OF_A_JOB * time[point]) / run.time), PARTS_OF_A_JOB - 1) === part))
+  const ofParts = Array.from({ length: PARTS_OF_A_JOB }, (_, part) => heaviestPoint(run.track, (point) =>
+    Math.min(Math.floor((PARTS_OF_A_JOB * time[point]) / run.time), PARTS_OF_A_JOB - 1) === part));
+  const points = [report.state.place.point, ...ofParts]
     .filter((point) => load[point] > 0)
     .sort((a, b) => load[b] - load[a])
     .filter((point, i, all) => all.findIndex((other) => line[other] === line[point]) === i);
@@ -95,13 +96,17 @@ export function showOverloads(report) {
   /** @type {Map<Overload, HTMLElement>} */
   const buttons = new Map();
   const frame = byId("overloads");
-  const none = report.finalRun.load > 0 ? "None: no place that was checked is over a limit." : "No cut was checked.";
-  fill(frame, ...[...report.runs].reverse().flatMap((run) => {
-    const when = run === report.finalRun ? "Left at the new feeds" : "In the original";
-    const heading = report.runs.length > 1 && html("h3", {}, `${when}: ${run.overloadCount || "none"}`);
-    return run.overloadCount > 0 ? [heading, ...overloadList(report, run, buttons)] : [heading || html("p", {}, none)];
-  }));
-  if (buttons.size === 0 && report.finalRun.load > 0) frame.append(...heaviestPlaces(report));
+  if (report.runs.some((run) => run.overloadCount > 0)) {
+    fill(frame, ...[...report.runs].reverse().flatMap((run) => {
+      const when = run === report.finalRun ? "Left at the new feeds" : "In the original";
+      const heading = report.runs.length > 1 && html("h3", {}, `${when}: ${run.overloadCount || "none"}`);
+      return [heading, ...overloadList(report, run, buttons)];
+    }));
+  } else if (report.finalRun.load > 0) {
+    fill(frame, html("p", {}, "None: no place that was checked is over a limit."), ...heaviestPlaces(report));
+  } else {
+    fill(frame, html("p", {}, "No cut was checked."));
+  }
   if (report.runs.length === 1 && report.finalRun.overloadCount > 0) {
     byId("overloads-title").append(` (${report.finalRun.overloadCount})`);
   }

@@ -46,9 +46,9 @@ function showOperations(report) {
   const rows = operations.map((row) => {
     const old = report.data.rewrite &&
       report.data.original.operations.find(({ tool, operation }) => tool === row.tool && operation === row.operation);
-    /** @type {(read: (peaks: Peaks) => string, now?: Child) => Child} */
-    const cell = (read, now = read(row)) =>
-      html("span", {}, old && read(old) !== read(row) ? html("span", { class: "was" }, `${read(old)} → `) : null, now);
+    /** @type {(read: (peaks: Peaks) => string, note?: string) => Child} */
+    const cell = (read, note = "") => html("span", {},
+      old && read(old) !== read(row) ? html("span", { class: "was" }, `${read(old)} → `) : null, read(row), note);
     const name = [report.toolName(row.tool), report.operationName(row.operation)].filter(Boolean).join(" · ");
     const link = button("link", () =>
       goToHeaviest(report, (point) => track.tool[point] === row.tool && track.operation[point] === row.operation), name);
@@ -57,7 +57,7 @@ function showOperations(report) {
       cell(({ time }) => duration(time)),
       cell(({ power }) => quantity(power, "W")),
       cell(({ force }) => quantity(force, "N")),
-      cell(({ load }) => percent(load), meter(row.load, row.load > 0 ? ` ${row.limit}` : "")),
+      meter(row.load, cell(({ load }) => percent(load), row.load > 0 ? ` ${row.limit}` : "")),
     ];
   });
   fill(byId("operations"), table(["Tool and operation", "Time", "Peak power", "Peak force", "Share of limit"], rows),

@@ -34,7 +34,9 @@ export class Report {
     this.finalRun = this.runs[this.runs.length - 1];
     const run = this.finalRun.overloads.length === 0 && data.original.overloads.length > 0
       ? data.original : this.finalRun;
-    const point = run.overloads[0]?.point ?? heaviestPoint(run.track, () => true);
+    const { line } = run.track;
+    const point = run.overloads[0]?.point ??
+      Math.max(heaviestPoint(run.track, (candidate) => line[candidate] === run.heaviestLine), 0);
     /** @type {State} */
     this.state = { place: placeOf(run, point), colour: "load", filter: openFilter(), tilted: false };
   }

@@ -34,6 +34,24 @@ function arrowHead(tip, heading, size) {
   return svg("path", { d: "M0.4 0L-1 0.55V-0.55Z", transform, fill: SKETCH_INK });
 }
 
+/**
+ * The outline of the wood that the engaged arc is about to cut.
+ * @param {number} from
+ * @param {number} sweep
+ * @param {number} heading
+ */
+function woodAhead(from, sweep, heading) {
+  if (heading < 0) return `${arcPath(200, from, sweep)}L0 0Z`;
+  // To the left of the feed, in radii. The half of the arc behind the axis has nothing ahead of it.
+  const offsets = Array.from({ length: 91 }, (_, i) => ((from + (sweep * i) / 90 - heading) * Math.PI) / 180)
+    .filter((angle) => Math.cos(angle) > -0.02).map(Math.sin);
+  if (offsets.length === 0) return "";
+  const [right, left] = [Math.min(...offsets), Math.max(...offsets)]
+    .map((offset) => polarPoint(CUTTER_RADIUS * offset, heading + 90));
+  const ahead = polarPoint(150, heading);
+  return `M${left.x} ${left.y}L${right.x} ${right.y}l${ahead.x} ${ahead.y}l${left.x - right.x} ${left.y - right.y}Z`;
+}
+
 /** @param {number} heading */
 function feedArrow(heading) {
   if (heading < 0) return [svg("circle", { r: 3, fill: SKETCH_INK })];
@@ -70,10 +88,8 @@ export function showSketch(figure, { engagedFrom, engagedSweep, heading, fibre, 
   const caption = `From above: ${words.filter(Boolean).join("; ")}.`;
   fill(figure,
     svg("svg", { class: "sketch", viewBox: "-100 -100 200 200", role: "img", "aria-label": caption },
-      fibre !== null && svg("path", { d: fibres, transform: `rotate(${-fibre})`, stroke: "#c4a26c" }),
-      heading >= 0 && svg("rect", {
-        x: -150, y: -CUTTER_RADIUS, width: 150, height: 2 * CUTTER_RADIUS, transform: `rotate(${-heading})`, fill: "#fbf7ee",
-      }),
+      engagedSweep > 0 && svg("path", { d: woodAhead(engagedFrom, engagedSweep, heading), fill: "#ebd5aa" }),
+      fibre !== null && svg("path", { d: fibres, transform: `rotate(${-fibre})`, stroke: "#b8935a99" }),
       svg("circle", { r: CUTTER_RADIUS, fill: "#e4e7eb", stroke: "#6d757e" }),
       ...edges,
       engagedSweep > 0 && svg("path", {

@@ -40,6 +40,7 @@ interface Peaks {
 
 interface Run extends Peaks {
   removed: number;
+  heaviestLine: number;
   thinned: boolean;
   overloadCount: number;
   overloads: Overload[];
