@@ -19,8 +19,10 @@ constexpr double kStepsToPeak = 5000;
 
 double step_for(double peak) { return peak > 0 ? peak / kStepsToPeak : 1; }
 
-/// To the nearest step, but never across the limit.
-double rounded_load(float load) { return load > 1 ? std::max<double>(load, 1 + kLoadStep) : load; }
+/// Down to a step, so that it rounds to the same whole percent as the exact load, but never across the limit.
+double rounded_load(float load) {
+  return std::max(std::floor(load / kLoadStep) * kLoadStep, load > 1 ? 1 + kLoadStep : 0);
+}
 
 /// Seen from above, from +X toward +Y.
 double heading_deg(const Curve& path, double t) {

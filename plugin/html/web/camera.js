@@ -40,7 +40,7 @@ export class Camera {
     this.scale = 1;
     const [across, down] = this.matrix().map((row) =>
       min.reduce((sum, low, axis) => sum + Math.abs(row[axis]) * (max[axis] - low), 0));
-    this.scale = Math.min((0.88 * width) / across, (0.88 * height) / down, MAX_PIXELS_PER_MM / 4);
+    this.scale = Math.min((0.88 * width) / across, (0.91 * height) / down, MAX_PIXELS_PER_MM / 4);
     this.#leastScale = this.scale / 8;
     this.bring(this.#pivot, width / 2, height / 2);
   }

@@ -73,7 +73,8 @@ class TimeChart {
       return column === "feed" ? [names[i], ""].map((name) => ({ name, colour })) : [{ name: names[i], colour, filled: true }];
     });
     const limitText = [...new Set([least, most].filter(Number.isFinite).map((limit) => rounded(limit * factor)))].join("–");
-    if (this.#limits) series.push({ name: `${limitName} ${limitText}`, colour: SeriesColour.limit, dashed: true });
+    const far = least * factor > this.#top ? ", far above" : "";
+    if (this.#limits) series.push({ name: `${limitName} ${limitText}${far}`, colour: SeriesColour.limit, dashed: true });
     this.plot = new Plot(byId("charts"), measure.title, series, {
       steps: CLOCK_STEPS_S, label: (time, step) => clock(time, step < 0.1 ? 2 : Number(step < 1)),
     });

@@ -63,6 +63,14 @@ export function button(className, action, ...children) {
 }
 
 /**
+ * Text in which no line breaks at the hyphen of a word such as "X-12" or "--stock".
+ * @param {string} text
+ */
+export function unbroken(text) {
+  return text.split(/(\s+)/).map((word) => (word.includes("-") ? html("span", { class: "word" }, word) : word));
+}
+
+/**
  * A table in which the columns from `firstNumber` to `lastNumber` do not wrap.
  * @param {string[]} headings
  * @param {Child[][]} rows

@@ -1,5 +1,5 @@
 // The G-code around a line, old beside new.
-import { byId, fill, html } from "./dom.js";
+import { byId, fill, html, unbroken } from "./dom.js";
 import { lowerBound } from "./track.js";
 
 const LINES_AROUND = 4;
@@ -12,7 +12,7 @@ const MOST_PIECES = 12;
  */
 function codeLine(number, text, changed = false) {
   return html("div", { class: changed ? "code-line changed" : "code-line" },
-    html("span", { class: "line-number" }, String(number)), html("code", {}, text));
+    html("span", { class: "line-number" }, String(number)), html("code", {}, ...unbroken(text)));
 }
 
 export class CodeListing {

@@ -8,6 +8,7 @@ import { PathRaster } from "./raster.js";
 import { cuttingRange, positionOf } from "./track.js";
 
 const QUICK_SCENE_MS = 12;
+const RULER_ROOM_PX = 26;
 const REST_MS = 140;
 const RADIANS_PER_PIXEL = 0.008;
 const TILTED = { turn: -0.5, tilt: 0.95 };
@@ -121,7 +122,7 @@ export class PathMap {
   #fit() {
     const { clientWidth: width, clientHeight: height } = this.#canvas;
     if (width === 0) return;
-    this.#camera.fit(this.#box, width, height);
+    this.#camera.fit(this.#box, width, height - RULER_ROOM_PX);
     this.#fitted = { scale: this.#camera.scale, width, height };
     this.#request("sharp");
   }
@@ -171,7 +172,8 @@ export class PathMap {
     const ratio = sharp ? SCENE_RATIO : 1;
     // A dense path needs thin lines until the zoom opens it up.
     const crowding = Math.log10(Math.max(state.place.run.track.x.length / 3000, 1));
-    const lineWidth = Math.min(Math.max(2 - 0.6 * crowding + 0.3 * Math.log2(camera.scale / this.#fitted.scale), 1), 3);
+    const zoom = Math.log2(camera.scale / this.#fitted.scale);
+    const lineWidth = Math.min(Math.max(2 - 0.4 * crowding + 0.3 * zoom, 1), 3);
     const scale = this.#scales.find(({ column }) => column === state.colour) ?? this.#scales[0];
     this.#raster.draw(state, scale, camera, { width, height, ratio, lineWidth });
     Object.assign(this.#scene, { width: width * ratio, height: height * ratio });

@@ -1,5 +1,5 @@
 // What stands with the verdict: the key figures, the assumptions and the warnings.
-import { button, byId, fill, html } from "./dom.js";
+import { button, byId, fill, html, unbroken } from "./dom.js";
 
 const LONG_LIST = 10;
 
@@ -32,12 +32,12 @@ function noteList(className, title, items) {
  */
 export function showNotes(notes, showLine) {
   const warnings = notes.warnings.map(({ line, message }) => {
-    if (line === 0 || !showLine) return html("li", {}, message);
-    return html("li", {}, button("link", () => showLine(line), `Line ${line}`), ": ", message);
+    if (line === 0 || !showLine) return html("li", {}, ...unbroken(message));
+    return html("li", {}, button("link", () => showLine(line), `Line ${line}`), ": ", ...unbroken(message));
   });
   const unlisted = notes.warningCount - warnings.length;
   if (unlisted > 0) warnings.push(html("li", {}, `And ${unlisted} more, which --json lists.`));
   fill(byId("notes"),
-    noteList("assumptions", "Assumptions", notes.assumptions.map((text) => html("li", {}, text))),
+    noteList("assumptions", "Assumptions", notes.assumptions.map((text) => html("li", {}, ...unbroken(text)))),
     noteList("warnings", `Warnings (${notes.warningCount})`, warnings));
 }
