@@ -1,0 +1,1 @@
+grainforce_tests(base grainforce_test_support)
