@@ -59,17 +59,16 @@ def rectangle(left: float, bottom: float, right: float, top: float) -> list[Poin
 def oak_pocket() -> str:
     """A tray at one feed throughout. That suits the side cuts, but not the slots and corners."""
     program = Program("Desk tray in oak, 180 x 120 x 19 mm. Z0 is the top.")
-    feed, step, radius = 3000, 1.9, 3.175
+    feed, step, radius = 3600, 1.9, 3.175
     program.operation("Pocket", tool=1, rpm=18000)
-    for depth in (6, 12):
-        program.enter(50, 50, -depth, 500)
-        for ring in range(17):
-            grow = min(ring * step, 35 - radius - 2)
-            program.follow(rectangle(50 - grow, 50 - grow, 130 + grow, 50 + grow), feed)
-        program.retract()
+    program.enter(50, 50, -9, 450)
+    for ring in range(17):
+        grow = min(ring * step, 33 - radius)
+        program.follow(rectangle(50 - grow, 50 - grow, 130 + grow, 50 + grow), feed)
+    program.retract()
     program.operation("Pen slots")
     for y in (96, 108):
-        program.enter(20, y, -6, 500)
+        program.enter(20, y, -10, 450)
         program.follow([(160, y)], feed)
         program.retract()
     return program.text()

@@ -43,8 +43,7 @@ std::string machines_text() {
 std::string models_text() {
   std::string text = "Cutting laws for --model, or for model under [material] in a job file.\n\n";
   for (const forcemodel::ModelInfo& model : forcemodel::models()) {
-    text += wrapped(fmt::format("  {:<16}", model.name),
-                    fmt::format("{}{}", model.description, model.cut_only ? " (for `cut` only)" : ""));
+    text += wrapped(fmt::format("  {:<16}", model.name), model.description);
     if (!model.range.empty()) text += wrapped(std::string(18, ' ') + "Range: ", model.range);
   }
   return text;

@@ -65,7 +65,7 @@ std::vector<Given> parse_words(const Command& command, std::vector<std::string> 
     operands = values;
     return true;
   };
-  app.add_option("operands", note_operands)->expected(1, -1)->take_all();
+  app.add_option("operands", note_operands)->expected(1, -1)->allow_extra_args()->take_all();
   std::ranges::reverse(words);
   try {
     app.parse(words);

@@ -111,20 +111,20 @@ bool looks_upside_down(const gcode::Program& program) {
   double lowest_cut_mm = kInfinity;
   double fed_up_mm = 0;
   double fed_down_mm = 0;
-  double rapid_down_mm = 0;
+  bool retracts_down = false;
   for (const gcode::Move& move : program.moves) {
-    if (!move.start_known) continue;
+    if (!move.end_known) continue;
     const Vec3 step = move.path.to - move.path.from;
     if (move.rapid) {
-      if (norm_xy(step) > kSameHeightMm) highest_travel_mm = std::max(highest_travel_mm, move.path.to.z);
-      rapid_down_mm += std::max(-step.z, 0.0);
-    } else {
+      if (norm_xy(step) > kSameHeightMm || !move.start_known)
+        highest_travel_mm = std::max(highest_travel_mm, move.path.to.z);
+      retracts_down = retracts_down || (fed_up_mm > 0 && step.z < 0);
+    } else if (move.start_known) {
       lowest_cut_mm = std::min(lowest_cut_mm, move.path.to.z);
       (step.z > 0 ? fed_up_mm : fed_down_mm) += std::abs(step.z);
     }
   }
-  return std::isfinite(highest_travel_mm) && highest_travel_mm < lowest_cut_mm - kSameHeightMm &&
-         fed_up_mm > 2 * fed_down_mm && rapid_down_mm > 0;
+  return retracts_down && fed_up_mm > 2 * fed_down_mm && highest_travel_mm < lowest_cut_mm - kSameHeightMm;
 }
 
 TopGuess guess_top(const std::vector<const gcode::Program*>& programs, double tool_diameter_mm, bool mirrored,
