@@ -35,8 +35,7 @@ std::string machines_text() {
                     format_number(machine.max_feed_z_mm_min, 0), format_number(machine.accel_xy_mm_s2, 0)});
     sources += wrapped(fmt::format("  {:<18}", machine.name), basis);
   }
-  return "Machines for --machine. These are estimates to start from; yours can go under [machine] in a job "
-         "file.\n\n" +
+  return "Machines for --machine. These are estimates; your own can go under [machine] in a job file.\n\n" +
          aligned(rows, "llrrrrrrr") + "\nWhat has a source (every other value is our estimate):\n" + sources;
 }
 

@@ -32,7 +32,7 @@ constexpr auto kFields = std::to_array<Field>({
 });
 
 std::vector<std::string> with_machine_keys(std::vector<std::string> keys) {
-  keys.insert(keys.end(), {"name", "rpm", "feed_force", "lift", "z_points_down"});
+  keys.insert(keys.end(), {"name", "rpm", "feed_force", "lift", "grbl", "z_points_down"});
   for (const Field& field : kFields) keys.emplace_back(field.key);
   return keys;
 }
@@ -40,7 +40,8 @@ std::vector<std::string> with_machine_keys(std::vector<std::string> keys) {
 std::optional<MachineSettings> find_builtin(std::string_view name) {
   for (const BuiltinMachine& builtin : builtin_machines()) {
     if (folded_name(builtin.machine.name) != folded_name(name)) continue;
-    return MachineSettings{.machine = builtin.machine, .source = builtin.machine.name, .estimated = true};
+    return MachineSettings{
+        .machine = builtin.machine, .source = builtin.machine.name, .estimated = true, .grbl = builtin.grbl};
   }
   return std::nullopt;
 }
@@ -81,6 +82,7 @@ MachineSettings with_values(const TableReader& table, MachineSettings settings) 
   settings.feed_force_n =
       table.number("feed_force", Quantity::force, kLimitRange).value_or(settings.feed_force_n);
   settings.lift_n = table.number("lift", Quantity::force, kLimitRange).value_or(settings.lift_n);
+  settings.grbl = table.boolean("grbl").value_or(settings.grbl);
   if (table.has("rpm")) settings.rpm = table.number("rpm", Quantity::rpm, kRpmRange);
   if (table.has("z_points_down")) settings.z_points_down = table.boolean("z_points_down");
   if (!settings.given() && (!settings.stated_keys.empty() || settings.limits_loads()))
@@ -114,19 +116,20 @@ MachineSettings read_machine_file(const std::string& path) {
 // CNC A to Z", v5, 2021. Torques of the VFD spindles follow from their rating.
 const std::vector<BuiltinMachine>& builtin_machines() {
   constexpr double kNone = kInfinity;
+  constexpr bool kGrbl = true;
   // clang-format off
   static const std::vector<BuiltinMachine> machines{
       // name, W, Nm, rpm from, to, XY and Z mm/min, XY and Z mm/s², N
       {{"3018", 50, 0.05, 3000, 10000, 800, 800, 30, 30, 15}, "DC motor",
-       "feeds from one owner's Grbl settings, top speed from a kit's listing"},
+       "feeds from one owner's Grbl settings, top speed from a kit's listing", kGrbl},
       {{"bobscnc-e4", 450, kNone, 10000, 30000, 10000, 500, 500, 300, 35}, "trim router",
-       "axes from Grbl 1.1 (BobsCNC E4), a Makita router from Shapeoko CNC A to Z"},
+       "axes from Grbl 1.1 (BobsCNC E4), a Makita router from Shapeoko CNC A to Z", kGrbl},
       {{"x-carve", 450, kNone, 16000, 27000, 8000, 500, 500, 50, 50}, "trim router",
-       "axes from Grbl 1.1 (X-Carve 1000 mm), a DeWalt router from Shapeoko CNC A to Z"},
+       "axes from Grbl 1.1 (X-Carve 1000 mm), a DeWalt router from Shapeoko CNC A to Z", kGrbl},
       {{"shapeoko", 450, kNone, 10000, 30000, 5000, 5000, 400, 400, 89}, "trim router",
-       "axes from Grbl 1.1 (Shapeoko 3), a Makita router and the measured force from Shapeoko CNC A to Z"},
+       "axes from Grbl 1.1 (Shapeoko 3), a Makita router and the measured force from Shapeoko CNC A to Z", kGrbl},
       {{"longmill", 450, kNone, 10000, 30000, 4000, 3000, 750, 500, 100}, "trim router",
-       "axes and speeds from gSender (LongMill MK2), power from Shapeoko CNC A to Z"},
+       "axes and speeds from gSender (LongMill MK2), power from Shapeoko CNC A to Z", kGrbl},
       {{"vfd-800", 800, 0.32, 8000, 24000, 5000, 2000, 400, 200, 80}, "VFD spindle",
        "a class of machine; torque from 0.8 kW at 24000 rpm"},
       {{"longmill-spindle", 1500, 0.60, 7500, 24000, 4000, 4000, 750, 750, 100}, "VFD spindle",

@@ -13,6 +13,7 @@ struct BuiltinMachine {
   Machine machine;
   std::string_view spindle;
   std::string_view basis;  ///< Which values have a source, and which are estimates.
+  bool grbl = false;
 };
 
 const std::vector<BuiltinMachine>& builtin_machines();
@@ -25,6 +26,7 @@ struct MachineSettings {
   std::string source;      ///< The built-in name or the file that it starts from; may be empty.
   bool estimated = false;  ///< It starts from a built-in machine.
   std::vector<std::string> stated_keys;
+  bool grbl = false;  ///< The controller is plain Grbl, which lacks cycles and compensation.
   std::optional<double> rpm;
   std::optional<bool> z_points_down;
 

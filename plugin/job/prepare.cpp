@@ -217,6 +217,7 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
   }
   append(job.assumptions, tool_assumptions(chosen, job.tools, job.report_inch));
   warn_of_tools(chosen, sources, job);
+  if (sources.machine.grbl) append(job.warnings, program.beyond_grbl);
   note_machine(sources, job);
   note_defaults(sources, chosen, purpose == Purpose::optimize, job);
   note_timing(sources, job);

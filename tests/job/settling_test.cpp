@@ -125,6 +125,12 @@ TEST(Machines, GiveTheLimitsThatTheJobLeavesOpen) {
       "replaces the machine's lower 89 N");
 }
 
+TEST(Machines, WithGrblAreToldOfWhatItLacks) {
+  const std::string program = slot(kBallInComments) + "G81 X9 Y9 Z-2 R1\n";
+  EXPECT_CONTAINS(notes_of(job_of(program, options_of({{"machine", "shapeoko"}}))), "beyond_grbl");
+  EXPECT_TRUE(job_of(program, options_of({}, "[machine]\nname = 'shapeoko'\ngrbl = false")).warnings.empty());
+}
+
 TEST(Speeds, WarnInAnalyzeAndStopOptimize) {
   const std::string program = "G21 M3 S1000\nG0 X0 Y0 Z5\nG1 Z-1 F100\n";
   const JobOptions on_machine = options_of({{"tool", "flat:6"}, {"machine", "shapeoko"}});
