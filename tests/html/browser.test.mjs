@@ -125,6 +125,14 @@ test("old stands beside new, and text from the user stays text, on a phone", () 
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
   }, { viewport: { width: 380, height: 800 }, hasTouch: true }));
 
+test("before and after agree on a plunge, whose load starts in a step", async () => {
+  writeInput("plunge.nc", "G21 G90\nM3 S18000\nG0 X50 Y50 Z2\nG1 Z-3 F1500\n");
+  await withReport(browser, ["optimize", "plunge.nc", "--job", "job.toml", "-o", "new.nc"], async (page) => {
+    // 40 N/mm² × 28.3 mm² × 25 mm/s.
+    assert.match(await page.textContent("#place-facts"), /Power28(\.\d)?\sW1[45](\.\d)?\sW/);
+  });
+});
+
 test("a program that cuts nothing is not called safe, and lengths follow --units", async () => {
   writeInput("air.nc", "G21 G90\nM3 S18000\nG0 X0 Y0 Z25.4\nG1 X50.8 F1524\n");
   await withReport(browser, ["analyze", "air.nc", "--job", "job.toml", "--units", "inch"], async (page) => {
@@ -148,7 +156,7 @@ test("a chart's pixel keeps a peak and a dip that are far narrower than it", () 
   const times = Float64Array.from({ length: 100_001 }, (_, i) => i / 1000);
   const values = times.map((_, i) => (i === 12_345 ? 9 : i === 67_890 ? 0 : 1));
   const approach = times.map(() => Approach.cut);
-  const { lows, highs } = envelope({ times, values, approach, least: Approach.air }, [0, 100], 10);
+  const { lows, highs } = envelope({ times, values, approach, ways: [Approach.cut] }, [0, 100], 10);
   assert.deepEqual([...highs], [1, 9, 1, 1, 1, 1, 1, 1, 1, 1]);
   assert.deepEqual([...lows], [1, 1, 1, 1, 1, 1, 0, 1, 1, 1]);
 });

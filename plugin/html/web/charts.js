@@ -63,7 +63,7 @@ class TimeChart {
     const [least, most] = cuttingRange({ ...track, load: limits }, "load");
     const peak = Math.max(...report.runs.map((run) => cuttingRange(run.track, column)[1]));
     this.#limits = Number.isFinite(least) ? limits : null;
-    this.#top = 1.1 * factor * Math.max(peak, ...[least, most].filter((limit) => limit < FAR_LIMIT * peak));
+    this.#top = 1.1 * factor * Math.max(peak, ...[least, most].filter((limit) => limit < FAR_LIMIT * (peak || Infinity)));
 
     const names = report.runs.length > 1 ? ["before", "after"] : [column === "feed" ? "programmed" : "predicted"];
     /** @type {import("./plot.js").Series[]} */
@@ -89,15 +89,16 @@ class TimeChart {
     const { column, factor } = this.measure;
     const { runs, finalRun } = this.#report;
     const count = Math.max(this.plot.area.clientWidth - 50, 50);
-    /** @type {(run: Run, values: Column, least: number) => { lows: Column, highs: Column }} */
-    const bounds = (run, values, least) =>
-      envelope({ times: timesOf(run), values, approach: run.track.approach, least }, span, count);
+    /** @type {(run: Run, values: Column, ways: number[]) => { lows: Column, highs: Column }} */
+    const bounds = (run, values, ways) =>
+      envelope({ times: timesOf(run), values, approach: run.track.approach, ways }, span, count);
+    const { rapid, air, cut, unchecked } = Approach;
     const lines = runs.flatMap((run) => {
-      const { lows, highs } = bounds(run, run.track[column], column === "feed" ? Approach.air : Approach.jump);
+      const { lows, highs } = bounds(run, run.track[column], column === "feed" ? [air, cut, unchecked] : [rapid, air, cut]);
       return column === "feed" ? [highs, lows] : [highs];
     });
     if (this.#limits) {
-      const { lows } = bounds(finalRun, this.#limits, Approach.cut);
+      const { lows } = bounds(finalRun, this.#limits, [cut]);
       let limit = lows.find(Number.isFinite) ?? NaN;
       lines.push(lows.map((low) => (limit = Number.isNaN(low) ? limit : low)));
     }
@@ -169,6 +170,7 @@ export class TimeCharts {
     fill(byId("charts-hint"), "Click to select a place; drag to zoom. ",
       `Allowed is the limit divided by the safety factor, ${rounded(data.job.safetyFactor)}. `,
       "Below the floor a bit rubs and burns.",
+      data.original.track.approach.includes(Approach.unchecked) && " Moves that were not checked leave gaps.",
       runs.length > 1 && this.#lineUp.checked && " The time is that of the new program.");
   }
 

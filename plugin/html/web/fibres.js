@@ -57,7 +57,7 @@ export function fibreLines(wood, slice, spacing) {
   for (let y = step / 2; y < height; y += step) {
     for (let x = step / 2; x < width; x += step) {
       if (!hasRoom(x, y, MARKS_PER_SPACING - 1, line)) continue;
-      const path = paths[Math.floor(((line * Math.SQRT2 * 7) % 1) * paths.length)];
+      const path = paths[Math.floor(((line * line * Math.SQRT2) % 1) * paths.length)];
       const fibre = (slice.fibre[cellAt(x, y)] * Math.PI) / 180;
       trace(path, x, y, fibre, line);
       trace(path, x, y, fibre + Math.PI, line);

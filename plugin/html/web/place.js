@@ -30,7 +30,7 @@ function readingsTable(report, place) {
   const places = report.runs.map((run) => report.twin(place, run));
   /** @type {(name: string, read: (place: Place, track: Track) => Child) => Child[]} */
   const row = (name, read) => [name, ...places.map((twin) => read(twin, twin.run.track))];
-  const feeds = place.run.track.approach[place.point] !== Approach.rapid;
+  const feeds = place.run.track.feed[place.point] > 0;
   const loads = [
     row("Share of limit", (at, { load }) =>
       html("b", valueAt(at, load) > 1 ? { class: "over" } : {}, percent(valueAt(at, load)))),

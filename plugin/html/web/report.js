@@ -93,13 +93,14 @@ export class Report {
     const time = valueAt(place, this.finalTimes(place.run));
     const times = this.finalTimes(run);
     const line = this.sourceLine(place.run, place.point);
-    const near = placeAtTime(run, times, time);
-    if (this.sourceLine(run, near.point) === line) return near;
-    // Where two moves meet, the time alone does not tell which is meant.
+    const near = [placeAtTime(run, times, time)];
     for (let point = lowerBound(times, time - SAME_TIME_S); times[point] <= time + SAME_TIME_S; point++) {
-      if (this.sourceLine(run, point) === line) return placeOf(run, point);
+      near.push(placeOf(run, point));
     }
-    return near;
+    // Where two moves meet or the load steps, the time alone does not tell which side is meant.
+    const sign = valueAt(place, place.run.track.load) > 0 ? 1 : -1;
+    return near.filter(({ point }) => this.sourceLine(run, point) === line)
+      .sort((a, b) => sign * (valueAt(b, run.track.load) - valueAt(a, run.track.load)))[0] ?? near[0];
   }
 
   /** @param {number} number */

@@ -26,7 +26,7 @@ function gridImage({ columns, rows }, colourOf) {
 function densityImage(slice) {
   const usual = slice.density.slice().sort()[Math.floor(slice.density.length / 4)] || 1;
   return gridImage(slice, (cell) => {
-    const share = Math.min(Math.max((slice.density[cell] / usual - 1) * 1.1, -0.1), 0.8);
+    const share = Math.min(Math.max((slice.density[cell] / usual - 1) * 0.75, -0.1), 0.6);
     return [...USUAL_WOOD.map((channel, i) => channel + (DENSE_WOOD[i] - channel) * share), 255];
   });
 }

@@ -88,14 +88,15 @@ export function cuttingRange(track, name) {
 
 /**
  * The least and the most of a column in each of `count` equal spans of time; NaN where it has no value.
- * @param {{ times: Column, values: Column, approach: Column, least: number }} series Only the way to points
- *     whose approach is at least `least` counts.
+ * @param {{ times: Column, values: Column, approach: Column, ways: number[] }} series Only the way to points
+ *     whose approach is one of `ways` counts.
  * @param {number[]} span
  * @param {number} count
  */
-export function envelope({ times, values, approach, least }, [from, to], count) {
+export function envelope({ times, values, approach, ways }, [from, to], count) {
   const lows = new Float64Array(count).fill(NaN);
   const highs = new Float64Array(count).fill(NaN);
+  const counts = Object.values(Approach).map((way) => ways.includes(way));
   const perSecond = count / (to - from);
   /** @type {(bucket: number, value: number) => void} */
   const include = (bucket, value) => {
@@ -103,7 +104,7 @@ export function envelope({ times, values, approach, least }, [from, to], count) 
     if (!(highs[bucket] >= value)) highs[bucket] = value;
   };
   for (let point = Math.max(lowerBound(times, from), 1); point < times.length && times[point - 1] <= to; point++) {
-    if (approach[point] < least) continue;
+    if (!counts[approach[point]]) continue;
     const start = (times[point - 1] - from) * perSecond;
     const end = (times[point] - from) * perSecond;
     if (times[point] <= to) include(Math.min(Math.floor(end), count - 1), values[point]);
