@@ -64,8 +64,7 @@ class ChainPlanner {
     if (std::ranges::all_of(steps_,
                             [](const FeedStep& step) { return step.feed_mm_min == step.programmed_mm_min; }))
       return;
-    calm_steps(steps_);
-    add_braking(steps_);
+    steps_ = calm_steps(steps_);
     std::size_t step = 0;
     for (std::size_t move = first; move < end; ++move) {
       const double from_mm = ends_mm_[move - first];

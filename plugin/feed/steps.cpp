@@ -4,14 +4,23 @@
 #include <cstddef>
 #include <cstdint>
 #include <queue>
+#include <span>
 #include <tuple>
 
 namespace grainforce {
 namespace {
 
-/// A change of feed must gain this much time, and the time that this much travel takes.
-constexpr double kLeastGainS = 0.06;
-constexpr double kLeastGainMm = 1.5;
+/// The least that a step must gain: a time, and the time that a length of it takes.
+struct Gain {
+  double time_s;
+  double length_mm;
+};
+/// For a step that is faster than both neighbours, which is what chatter is made of.
+constexpr Gain kIslandGain{0.1, 3};
+/// For a stair on the way down or up. It must also gain a share of the time of the fast stretch beside it,
+/// up to an island's gain: stairs matter in a small pocket, and are only clutter in a large one.
+constexpr Gain kStairGain{0.006, 0.25};
+constexpr double kStairShare = 0.012;
 /// Feeds closer than this ratio are never told apart.
 constexpr double kSameFeedRatio = 1.03;
 constexpr std::size_t kNone = SIZE_MAX;
@@ -55,6 +64,20 @@ class Calmer {
   };
   using Candidate = std::tuple<double, std::size_t, std::uint32_t, std::size_t>;
 
+  double least_gain_s(std::size_t i) const {
+    const FeedStep& step = steps_[i];
+    const auto time_s = [&](Gain gain) {
+      return std::max(gain.time_s, 60 * gain.length_mm / step.feed_mm_min);
+    };
+    double least_s = time_s(kIslandGain);
+    for (const std::size_t other : {links_[i].before, links_[i].after}) {
+      if (other != kNone && steps_[other].feed_mm_min <= step.feed_mm_min) continue;
+      const double beside_s = other == kNone ? 0 : 60 * steps_[other].length_mm() / steps_[other].feed_mm_min;
+      least_s = std::min(least_s, std::max(time_s(kStairGain), kStairShare * beside_s));
+    }
+    return least_s;
+  }
+
   void consider(std::size_t i) {
     if (i == kNone) return;
     Link& link = links_[i];
@@ -68,13 +91,13 @@ class Calmer {
     const double lower_mm_min = std::max(before_mm_min, after_mm_min);
     if (lower_mm_min == 0) return;
 
+    // Braking shortens an island. A stair hands that on to the step before it.
+    const bool is_island = before_mm_min > 0 && after_mm_min > 0;
     const double fast_mm =
         step.length_mm() -
-        (after_mm_min > 0 ? braking_mm(step.feed_mm_min, after_mm_min, step.acceleration_mm_s2) : 0);
+        (is_island ? 0.5 * braking_mm(step.feed_mm_min, after_mm_min, step.acceleration_mm_s2) : 0);
     const double gain_s = 60 * std::max(0.0, fast_mm) * (1 / lower_mm_min - 1 / step.feed_mm_min);
-    // A step that is faster than both neighbours costs two changes, and is what chatter is made of.
-    const double changes = before_mm_min > 0 && after_mm_min > 0 ? 3 : 1;
-    const double worth = gain_s / (changes * std::max(kLeastGainS, 60 * kLeastGainMm / step.feed_mm_min));
+    const double worth = gain_s / least_gain_s(i);
     if (worth >= 1 && fast_mm >= shortest_piece_mm(step.feed_mm_min, step.acceleration_mm_s2) &&
         link.highest_mm_min >= kSameFeedRatio * lower_mm_min) {
       return;
@@ -108,26 +131,23 @@ double braked_feed_mm_min(const FeedStep& earlier, const FeedStep& slow) {
   return std::max(slow.feed_mm_min, is_lowered ? earlier.lowest_mm_min : earlier.programmed_mm_min);
 }
 
-}  // namespace
-
-bool may_share(const FeedStep& a, const FeedStep& b) {
-  return !a.is_fixed && !b.is_fixed && a.programmed_mm_min == b.programmed_mm_min &&
-         a.lowest_mm_min == b.lowest_mm_min;
+/// The latest place at which to ask for the feed of `slow`, so that a machine which only then starts to
+/// brake stays under the allowed feed all along it.
+double braking_start_mm(const FeedStep& earlier, const FeedStep& slow, std::span<const FeedStep> allowed) {
+  const auto braking_for = [&](double feed_mm_min) {
+    return braking_mm(earlier.feed_mm_min, std::min(feed_mm_min, earlier.feed_mm_min),
+                      earlier.acceleration_mm_s2);
+  };
+  const double end_mm = std::min(slow.to_mm, slow.from_mm + braking_for(slow.feed_mm_min));
+  double start_mm = slow.from_mm;
+  for (auto step = std::ranges::lower_bound(allowed, slow.from_mm, {}, &FeedStep::from_mm);
+       step != allowed.end() && step->from_mm < end_mm; ++step) {
+    start_mm = std::min(start_mm, step->from_mm - braking_for(step->feed_mm_min));
+  }
+  return start_mm;
 }
 
-// GRBL plans 15 moves ahead and must be able to stop within them; a serial link brings some 50 lines a
-// second.
-double shortest_piece_mm(double feed_mm_min, double acceleration_mm_s2) {
-  constexpr double kShortestMm = 1;
-  constexpr double kShortestS = 0.02;
-  constexpr double kPlannedMoves = 15;
-  return std::max({kShortestMm, kShortestS * feed_mm_min / 60,
-                   braking_mm(feed_mm_min, 0, acceleration_mm_s2) / kPlannedMoves});
-}
-
-void calm_steps(std::vector<FeedStep>& steps) { Calmer(steps).run(); }
-
-void add_braking(std::vector<FeedStep>& steps) {
+std::vector<FeedStep> with_braking(std::span<const FeedStep> steps, std::span<const FeedStep> allowed) {
   std::vector<FeedStep> braked;
   std::vector<FeedStep> leads;
   for (const FeedStep& slow : steps) {
@@ -137,9 +157,7 @@ void add_braking(std::vector<FeedStep>& steps) {
       const double feed_mm_min = braked_feed_mm_min(earlier, slow);
       if (feed_mm_min >= earlier.feed_mm_min) break;
       const double shortest_mm = shortest_piece_mm(earlier.feed_mm_min, earlier.acceleration_mm_s2);
-      const double start_mm =
-          std::min(slow.from_mm - braking_mm(earlier.feed_mm_min, feed_mm_min, earlier.acceleration_mm_s2),
-                   slow.to_mm - shortest_mm);
+      const double start_mm = std::min(braking_start_mm(earlier, slow, allowed), slow.to_mm - shortest_mm);
       if (start_mm >= earlier.to_mm) break;
       FeedStep& lead = leads.emplace_back(earlier);
       lead.feed_mm_min = feed_mm_min;
@@ -160,7 +178,30 @@ void add_braking(std::vector<FeedStep>& steps) {
       }
     }
   }
-  steps.swap(braked);
+  return braked;
+}
+
+}  // namespace
+
+bool may_share(const FeedStep& a, const FeedStep& b) {
+  return !a.is_fixed && !b.is_fixed && a.programmed_mm_min == b.programmed_mm_min &&
+         a.lowest_mm_min == b.lowest_mm_min;
+}
+
+// GRBL plans 15 moves ahead and must be able to stop within them; a serial link brings some 50 lines a
+// second.
+double shortest_piece_mm(double feed_mm_min, double acceleration_mm_s2) {
+  constexpr double kShortestMm = 1;
+  constexpr double kShortestS = 0.02;
+  constexpr double kPlannedMoves = 15;
+  return std::max({kShortestMm, kShortestS * feed_mm_min / 60,
+                   braking_mm(feed_mm_min, 0, acceleration_mm_s2) / kPlannedMoves});
+}
+
+std::vector<FeedStep> calm_steps(const std::vector<FeedStep>& allowed) {
+  std::vector<FeedStep> steps = allowed;
+  Calmer(steps).run();
+  return with_braking(steps, allowed);
 }
 
 }  // namespace grainforce

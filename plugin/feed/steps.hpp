@@ -24,10 +24,9 @@ bool may_share(const FeedStep& a, const FeedStep& b);
 /// runs out of look-ahead.
 double shortest_piece_mm(double feed_mm_min, double acceleration_mm_s2);
 
-/// Lowers steps to a neighbour's feed wherever the time that they gain is not worth a change of feed.
-void calm_steps(std::vector<FeedStep>& steps);
-
-/// Starts each slower step early, so that the machine has slowed down when the load arrives.
-void add_braking(std::vector<FeedStep>& steps);
+/// Makes the steps to write out of the highest feeds that the path allows. A step is lowered to a neighbour's
+/// feed wherever the time that it gains is not worth a change of feed, and a slower step starts early
+/// enough that the machine has slowed down when the load arrives.
+std::vector<FeedStep> calm_steps(const std::vector<FeedStep>& allowed);
 
 }  // namespace grainforce

@@ -145,7 +145,7 @@ class Adviser {
     }
     if (arcs.empty()) return 0;
     double top_mm = bottom_mm;
-    for (int i = 0; i < 8; ++i) {
+    for (int i = 0; i < 10; ++i) {
       const auto trial_mm = static_cast<float>(0.5 * (top_mm + too_deep_mm));
       gauge_.engagement().arcs.clear();
       for (geometry::EngagedArc arc : arcs) {

@@ -1,5 +1,7 @@
 #include "walk/overloads.hpp"
 
+#include <utility>
+
 namespace grainforce {
 namespace {
 
@@ -13,15 +15,19 @@ std::vector<Overload> find_overloads(const Simulation& simulation, const Analysi
   const std::vector<gcode::Move>& moves = simulation.program().moves;
   std::vector<Overload> overloads;
   double gap_mm = kInfinity;  // From the last overloaded sample to the start of this move.
+  bool was_over = false;
   for (std::uint32_t i = 0; i < moves.size(); ++i) {
     const gcode::Move& move = moves[i];
     if (move.rapid || (i > 0 && move.tool != moves[i - 1].tool)) gap_mm = kInfinity;
+    if (analysis.moves[i].sample_count == 0) was_over = false;
     if (analysis.moves[i].load <= 1 && std::isinf(gap_mm)) continue;
     const double length_mm = move.path.length_mm();
     const Tool& tool = job.tools.at(move.tool);
     for (const Sample& sample : analysis.samples_of(i)) {
+      const bool follows_overload = std::exchange(was_over, sample.load > 1) && !std::isinf(gap_mm);
       if (sample.load <= 1) continue;
-      if (gap_mm + sample.t * length_mm > kMergedDiameters * tool.cutter.profile.diameter_mm()) {
+      if (!follows_overload &&
+          gap_mm + sample.t * length_mm > kMergedDiameters * tool.cutter.profile.diameter_mm()) {
         overloads.push_back({.first_line = move.line, .last_line = move.line, .first_move = i});
       }
       gap_mm = -sample.t * length_mm;

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <string>
+
+#include "gcode/read.hpp"
+#include "job/prepare.hpp"
+#include "walk/analysis.hpp"
+
+namespace grainforce::test {
+
+/// Power is 40 N/mm² times the removal rate, with no margin.
+inline constexpr const char* kPlainWood = R"(
+[material]
+model = "linear"
+kt = 40
+ke = 0
+thrust_ratio = 0.3
+)";
+
+inline constexpr const char* kBoard = "[stock]\nmin = [-100, -100, -20]\nmax = [200, 200, 0]\n";
+inline constexpr const char* kSixMmBit = "[[tool]]\nnumber = 1\nshape = \"flat\"\ndiameter = 6\n";
+inline constexpr const char* kStart = "G21 G90 G17\nT1 M6\nM3 S18000\nG0 X0 Y0 Z5\n";
+
+inline std::string plain_job(double power_w, const std::string& more = "") {
+  return fmt::format("{}{}[limits]\nsafety_factor = 1\npower = {}\n{}{}", kPlainWood, kBoard, power_w,
+                     kSixMmBit, more);
+}
+
+struct Walked {
+  Walked(const std::string& text, const std::string& job_text)
+      : program(gcode::read_program(text, "test.nc")) {
+    JobOptions options;
+    options.job_file = "test.toml";
+    options.job_text = job_text;
+    job = prepare_job(program, options, Purpose::analyze);
+    analysis = analyze(program, job);
+  }
+
+  const Warning* warning(std::string_view kind) const {
+    const auto found = std::ranges::find(analysis.warnings, kind, &Warning::kind);
+    return found == analysis.warnings.end() ? nullptr : &*found;
+  }
+
+  MoveResult largest_on(std::uint32_t line) const {
+    MoveResult largest;
+    for (std::size_t i = 0; i < program.moves.size(); ++i) {
+      if (program.moves[i].line != line) continue;
+      largest.power_w = std::max(largest.power_w, analysis.moves[i].power_w);
+      largest.peak_force_n = std::max(largest.peak_force_n, analysis.moves[i].peak_force_n);
+    }
+    return largest;
+  }
+
+  gcode::Program program;
+  Job job;
+  Analysis analysis;
+};
+
+}  // namespace grainforce::test
