@@ -147,7 +147,12 @@ JobSources read_sources(const JobOptions& options, std::optional<bool> program_i
     sources.job_file = read_job_file(
         TableReader::parse(*options.job_text, options.job_file.empty() ? "job" : options.job_file));
   } else if (!options.job_file.empty()) {
-    sources.job_file = read_job_file(TableReader::open(options.job_file, "job file"));
+    const TableReader root = TableReader::open(options.job_file, "job file");
+    // A failed `grainforce init > job.toml` leaves such a file.
+    if (root.empty())
+      throw InputError({options.job_file}, "the job file is empty",
+                       "`grainforce init PROGRAM` prints one to start from.");
+    sources.job_file = read_job_file(root);
   }
   if (!options.settings_file.empty())
     sources.settings = read_settings_file(TableReader::open(options.settings_file, "settings file"));

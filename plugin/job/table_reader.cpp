@@ -61,6 +61,9 @@ namespace {
 constexpr std::size_t kMostBytes = 8 * kMebibyte;
 
 std::string syntax_remedy(std::string_view line) {
+  if (line.starts_with("```")) return "Remove this line: it only marked where the example began or ended.";
+  if (line.find("\u00A0") != std::string_view::npos)
+    return "The line has a no-break space, as web pages use. Type its spaces again.";
   const std::string_view value = trim(line.substr(std::min(line.find('='), line.size())));
   if (value.find('\\') != std::string_view::npos)
     return "Write a path with forward slashes, or in 'single quotes'.";

@@ -205,6 +205,7 @@ TEST_F(Cli, BadUsageNamesTheRemedy) {
       {"analyze slot.nc job.toml", "unexpected argument"},
       {"analyze missing.nc", "missing.nc: cannot open the program"},
       {"analyze slot.nc --materiel oak", "Did you mean \"--material\"?"},
+      {"analyze slot.nc --job /dev/null", "the job file is empty"},
       {"analyze slot.nc --rpm", "--rpm"},
       {"analyze slot.nc --json --csv", "--json needs a value"},
       {"analyze slot.nc --rpm 9000 --rpm=8000", "given twice"},

@@ -206,6 +206,7 @@ TEST(Refusals, NameThePlaceAndTheRemedy) {
       {{}, "[[tool]]\nshape = 'flat'\nangle = 60", "a flat tool has no angle"},
       {{}, "[[tools]]\ndiameter = 6", "without the s"},
       {{}, "[machine]\nname = 'shapeko'\nshaft_power = 300", "job.toml:2: unknown machine"},
+      {{}, "format\u00A0= 1", "no-break space"},
       {{}, "machine = 'shapeoko'", "must be a table"},
       {{}, "format = 2\nnew_key = 1", "newer grainforce"}};
   for (const auto& entry : cases) {
