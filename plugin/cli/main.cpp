@@ -11,6 +11,7 @@
 #include "cli/console.hpp"
 #include "cli/help.hpp"
 #include "cli/system.hpp"
+#include "job/table_reader.hpp"
 
 namespace grainforce::cli {
 namespace {
@@ -83,6 +84,16 @@ void check_operands(const Command& command, const std::vector<std::string>& oper
     refuse_usage(command, operand.name + " is missing");
 }
 
+/// The job file is read more than once, which a pipe does not allow.
+void keep_piped_job(JobOptions& job) {
+  std::error_code error;
+  if (!std::filesystem::is_fifo(to_path(job.job_file), error)) return;
+  std::string bytes = read_file(job.job_file, "job file", TableReader::kMostBytes);
+  if (bytes.empty())
+    throw InputError({job.job_file}, "no job came through the pipe", "Check the command before it.");
+  job.job_text = std::move(bytes);
+}
+
 Arguments parse_arguments(const Command& command, const std::vector<std::string>& words) {
   Arguments arguments;
   for (const auto& [option, value] : parse_words(command, words, arguments.operands)) {
@@ -102,6 +113,7 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
     }
   }
   check_operands(command, arguments.operands);
+  keep_piped_job(arguments.job);
   for (const Option& option : command.options) {
     if (!option.required || arguments.has(option.name)) continue;
     refuse_usage(command, (option.short_name.empty() ? option.name : option.short_name) + " is missing");

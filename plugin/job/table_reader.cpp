@@ -58,8 +58,6 @@ struct TableReader::State {
 
 namespace {
 
-constexpr std::size_t kMostBytes = 8 * kMebibyte;
-
 std::string syntax_remedy(std::string_view line) {
   if (line.starts_with("```")) return "Remove this line: it only marked where the example began or ended.";
   if (line.find("\u00A0") != std::string_view::npos)

@@ -15,6 +15,8 @@ namespace grainforce {
 /// key's line, for a value of the wrong type or out of range. Copies are cheap and keep the file alive.
 class TableReader {
  public:
+  static constexpr std::size_t kMostBytes = std::size_t{8} << 20U;
+
   TableReader() = default;  ///< An empty table.
   /// `bytes` may be in any encoding. `name` is the file's path, for messages and relative paths.
   static TableReader parse(std::string bytes, const std::string& name);

@@ -185,6 +185,13 @@ TEST_F(Cli, InitWritesAJobThatGivesTheSameResult) {
   EXPECT_CONTAINS(run("init slot.nc").out, "NEEDED");
 }
 
+TEST_F(Cli, TheJobMayComeThroughAPipe) {
+  const Outcome outcome =
+      shell(R"("$0" init slot.nc --job job.toml --max-power 15 | "$0" analyze slot.nc --job /dev/stdin)");
+  EXPECT_EQ(outcome.status, 1) << outcome.err;
+  EXPECT_CONTAINS(outcome.out, "18 / 15 W");
+}
+
 TEST_F(Cli, TheSettingsFileIsUsedSaidAndCanBeLeftOut) {
   folder_.write("config/grainforce/settings.toml",
                 "[machine]\nname = 'longmill'\n[[tool]]\nshape = 'flat'\ndiameter = 6");
