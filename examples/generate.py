@@ -136,7 +136,7 @@ def plywood_sheet() -> str:
     shelves = [(x, y, x + 760, y + 270) for x in (20.0, 800.0, 1580.0) for y in (620.0, 910.0)]
     program.operation("Shelf grooves", tool=1, rpm=18000)
     for _, bottom, _, top in sides:
-        for x in range(120, 1800, 400):
+        for x in (120.0, 520.0, 920.0, 1320.0, 1720.0):
             program.enter(x, bottom - 6, -6, 1500)
             program.follow([(x, top + 6), (x + 8.475, top + 6), (x + 8.475, bottom - 6)], feed)
             program.retract()

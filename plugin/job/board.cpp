@@ -148,7 +148,7 @@ class Placer {
   }
 
   /// A box in round numbers around every move that dips below the top, so wide that no cut runs out of it.
-  Box covering(double bottom_mm, double top_mm) const {
+  std::optional<Box> covering(double bottom_mm, double top_mm) const {
     Box box;
     for (const Machining& machining : programs_) {
       for (const gcode::Move& move : machining.program->moves) {
@@ -161,10 +161,10 @@ class Placer {
         box.include(tip.max + Vec3{margin_mm, margin_mm, 0});
       }
     }
-    if (box.empty()) box = {{0, 0, 0}, {1, 1, 0}};
+    if (box.empty()) return std::nullopt;
     const double step = round_step_mm();
-    return {{step * std::floor(box.min.x / step), step * std::floor(box.min.y / step), bottom_mm},
-            {step * std::ceil(box.max.x / step), step * std::ceil(box.max.y / step), top_mm}};
+    return Box{{step * std::floor(box.min.x / step), step * std::floor(box.min.y / step), bottom_mm},
+               {step * std::ceil(box.max.x / step), step * std::ceil(box.max.y / step), top_mm}};
   }
 
   void place_board(Board board) {
@@ -187,11 +187,15 @@ class Placer {
     const double below_cuts_mm =
         round_step_mm() * (std::ceil(std::min(guess.lowest_cut_mm, top_mm) / round_step_mm()) - 1);
     const bool down_to_bed = !zero_on_top && guess.lowest_cut_mm >= 0 && top_mm > 0;
-    const Box box = covering(board.thickness_mm ? top_mm - thickness_mm
-                             : down_to_bed      ? 0
-                                                : below_cuts_mm,
-                             top_mm);
+    const double bottom_mm = board.thickness_mm ? top_mm - thickness_mm : down_to_bed ? 0 : below_cuts_mm;
+    const std::optional<Box> covered = covering(bottom_mm, top_mm);
+    const Box box = covered.value_or(Box{{0, 0, bottom_mm}, {1, 1, top_mm}});
     placed_.stock = geometry::box_stock(box);
+    if (!covered) {
+      placed_.assumptions.push_back(
+          fmt::format("The stock's top is taken at Z{}, and no known move goes below it", number(top_mm)));
+      return;
+    }
 
     if (header_.size_x_mm && !header_.box)
       board.notes.emplace_back("the comments give its size but not its place");

@@ -134,7 +134,9 @@ TopGuess guess_top(const std::vector<const gcode::Program*>& programs, double to
   for (const gcode::Program* program : programs) survey.add(*program, mirrored ? -1 : 1);
   const double lowest_mm = survey.lowest_mm;
   if (!std::isfinite(lowest_mm)) return {};
-  if (!never_at_zero && top_is_zero(survey)) return {0, Basis::zero, lowest_mm};
+  // A tool that stays at one height above Z0 from start to end never enters the wood.
+  const bool in_air = lowest_mm > 0 && survey.highest_mm < lowest_mm + kSameHeightMm;
+  if (!never_at_zero && (in_air || top_is_zero(survey))) return {0, Basis::zero, lowest_mm};
 
   const double level_mm = total(survey.level);
   const double sloping_mm = total(survey.rising) + total(survey.ramping);

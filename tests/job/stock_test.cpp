@@ -31,6 +31,7 @@ TEST(StockGuess, FindsTheTop) {
       {"at the bed, rapids as G1", passes({15, 12, 9}, 25, "G1"), 18},
       {"through into the spoilboard", passes({8, 4, -0.3}, 20), 12},
       {"all far below Z0", passes({-42, -44}, -30), -40},
+      {"a pass beside a bed-zeroed board", start + "G0 X0 Y0 Z20\nZ12\nG1 X50\n", 16},
       {"only at Z0", passes({0}, 4), 2},
       {"a helix from above Z0", start + "G0 X3 Y0 Z2.5\nG2 I-3 Z1.5\nG2 I-3 Z0.5\nG2 I-3 Z-0.5\nG1 X9\n", 0},
       {"a helix to the bed", start + "G0 X3 Y0 Z20\nG1 Z12\nG2 I-3 Z8\nG2 I-3 Z4\nG2 I-3 Z0\nG2 I-3\n", 12},
@@ -43,6 +44,11 @@ TEST(StockGuess, FindsTheTop) {
     EXPECT_CONTAINS(notes_of(job), "Stock guessed");
   }
   EXPECT_CONTAINS(notes_of(job_with(passes({0}, 4))), "stock_top_unknown");
+}
+
+TEST(StockGuess, InventsNoWoodAroundAToolThatNeverComesDown) {
+  EXPECT_CONTAINS(notes_of(job_with("G21 M3 S9000\nG0 X0 Y0 Z5\nG1 X50 F500\n")),
+                  "no known move goes below it");
 }
 
 TEST(StockGuess, EnclosesTheCutsButNotTheTravel) {
