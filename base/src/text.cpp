@@ -220,7 +220,8 @@ bool equals_ignoring_case(std::string_view a, std::string_view b) {
 }
 
 bool contains_ignoring_case(std::string_view text, std::string_view part) {
-  return part.empty() || !std::ranges::search(text, part, same_letter).empty();
+  return part.empty() ||
+         std::search(text.begin(), text.end(), part.begin(), part.end(), same_letter) != text.end();
 }
 
 std::vector<std::string_view> split(std::string_view text, char separator) {
