@@ -99,10 +99,7 @@ GRAINFIELD_WIDE_LOOP void principal_directions(const TensorGrid& grid, const Gri
                                                Wood wood) {
   const auto reach_squared_mm2 = static_cast<float>(grid.reach_mm * grid.reach_mm);
   const auto density_beyond_kg_m3 = static_cast<float>(grid.density_beyond_kg_m3);
-  // Under `omp simd`, GCC would keep the loop's structs in memory.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC ivdep
-#endif
+#pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
     const std::array<float, 8>& v = tensors[i].values;
     const Symmetric t = squared(squared(squared({v[0], v[1], v[2], v[3], v[4], v[5]})));
