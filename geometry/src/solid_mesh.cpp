@@ -15,7 +15,7 @@ constexpr int kPlanBits = 29;
 /// Heights closer than this are equal: bodies that touch are joined, and such a face is level.
 constexpr double kSameHeightMm = 1e-6;
 constexpr double kLeastSizeMm = 1e-3;
-constexpr std::size_t kMostCrossings = 1024;
+constexpr std::size_t kMostCrossings = 64;
 constexpr std::size_t kMostIndexEntries = 40'000'000;
 
 struct PlanPoint {
@@ -72,12 +72,12 @@ void add_span(Column& column, Span span) {
 /// Nothing where the crossings do not end outside, as in a crack.
 std::optional<Column> column_of(std::span<Crossing> crossings, FillRule rule) {
   if (crossings.size() % 2 != 0) return std::nullopt;
-  if (crossings.size() == 2) {
-    const double bottom_mm = std::min(crossings[0].height_mm, crossings[1].height_mm);
-    const double top_mm = std::max(crossings[0].height_mm, crossings[1].height_mm);
-    return Column{{Span{bottom_mm, top_mm}}, top_mm - bottom_mm > kSameHeightMm ? 1 : 0};
-  }
   Column column;
+  if (crossings.size() == 2) {
+    const auto [bottom_mm, top_mm] = std::minmax(crossings[0].height_mm, crossings[1].height_mm);
+    add_span(column, {bottom_mm, top_mm});
+    return column;
+  }
   std::sort(crossings.begin(), crossings.end(),
             [](const Crossing& a, const Crossing& b) { return a.height_mm < b.height_mm; });
   int balance = 0;
@@ -182,25 +182,18 @@ class MeshStock final : public Stock {
   }
 
   std::optional<Column> cast_ray(PlanPoint point) const {
-    // Most facets of the cell are missed. Sifting them without a branch saves the mispredictions.
-    std::array<std::uint32_t, kMostCrossings + 1> touched;
-    std::size_t touches = 0;
-    const std::size_t cell = cell_of(point);
-    for (std::uint32_t entry = first_entry_[cell]; entry < first_entry_[cell + 1]; ++entry) {
-      const auto& [a, b, c] = facets_[entries_[entry]].corner;
-      touched[touches] = entries_[entry];
-      touches += (turn_of(b, c, point) | turn_of(c, a, point) | turn_of(a, b, point)) >= 0 ? 1 : 0;
-      if (touches > kMostCrossings) return whole_height();
-    }
     std::array<Crossing, kMostCrossings> crossings;
     std::size_t count = 0;
-    for (const std::uint32_t index : std::span(touched).first(touches)) {
-      const Facet& facet = facets_[index];
+    const std::size_t cell = cell_of(point);
+    for (std::uint32_t entry = first_entry_[cell]; entry < first_entry_[cell + 1]; ++entry) {
+      const Facet& facet = facets_[entries_[entry]];
       const auto& [a, b, c] = facet.corner;
+      const std::int64_t toward_a = turn_of(b, c, point);
       const std::int64_t toward_b = turn_of(c, a, point);
       const std::int64_t toward_c = turn_of(a, b, point);
-      if (!is_left(turn_of(b, c, point), b, c) || !is_left(toward_b, c, a) || !is_left(toward_c, a, b))
-        continue;
+      if ((toward_a | toward_b | toward_c) < 0) continue;
+      if (!is_left(toward_a, b, c) || !is_left(toward_b, c, a) || !is_left(toward_c, a, b)) continue;
+      if (count == kMostCrossings) return whole_height();
       crossings[count++] = {facet.height_mm + facet.rise_1_mm * toward_b + facet.rise_2_mm * toward_c,
                             facet.facing};
     }
