@@ -16,7 +16,7 @@ struct Gain {
   double length_mm;
 };
 /// For a step that is faster than both neighbours, which is what chatter is made of.
-constexpr Gain kIslandGain{0.1, 3};
+constexpr Gain kIslandGain{0.07, 2.5};
 /// For a stair on the way down or up. It must also gain a share of the time of the fast stretch beside it,
 /// up to an island's gain: stairs matter in a small pocket, and are only clutter in a large one.
 constexpr Gain kStairGain{0.006, 0.25};
@@ -91,11 +91,9 @@ class Calmer {
     const double lower_mm_min = std::max(before_mm_min, after_mm_min);
     if (lower_mm_min == 0) return;
 
-    // Braking shortens an island. A stair hands that on to the step before it.
-    const bool is_island = before_mm_min > 0 && after_mm_min > 0;
     const double fast_mm =
         step.length_mm() -
-        (is_island ? 0.5 * braking_mm(step.feed_mm_min, after_mm_min, step.acceleration_mm_s2) : 0);
+        (after_mm_min > 0 ? braking_mm(step.feed_mm_min, after_mm_min, step.acceleration_mm_s2) : 0);
     const double gain_s = 60 * std::max(0.0, fast_mm) * (1 / lower_mm_min - 1 / step.feed_mm_min);
     const double worth = gain_s / least_gain_s(i);
     if (worth >= 1 && fast_mm >= shortest_piece_mm(step.feed_mm_min, step.acceleration_mm_s2) &&
