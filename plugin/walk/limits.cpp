@@ -20,6 +20,13 @@ constexpr std::array<LimitNames, 8> kNames{{{"power", "spindle power", "W"},
                                             {"deflection", "tool deflection", "mm"},
                                             {"max_chip", "chip thickness", "mm"}}};
 
+std::array<double, kNames.size()> allowed_loads(const Limits& limits, const Tool& tool) {
+  const double margin = 1 / limits.safety_factor;
+  return {limits.power_w * margin,       limits.torque_nm * margin, limits.force_n * margin,
+          limits.feed_force_n * margin,  limits.lift_n * margin,    limits.tool_stress_mpa * margin,
+          limits.deflection_mm * margin, tool.max_chip_mm};
+}
+
 }  // namespace
 
 std::string_view limit_key(Limit limit) { return kNames.at(static_cast<std::size_t>(limit)).key; }
@@ -27,22 +34,18 @@ std::string_view limit_label(Limit limit) { return kNames.at(static_cast<std::si
 std::string_view limit_unit(Limit limit) { return kNames.at(static_cast<std::size_t>(limit)).unit; }
 
 double allowed_load(Limit limit, const Limits& limits, const Tool& tool) {
-  if (limit == Limit::chip) return tool.max_chip_mm;
-  const std::array values{limits.power_w, limits.torque_nm,       limits.force_n,      limits.feed_force_n,
-                          limits.lift_n,  limits.tool_stress_mpa, limits.deflection_mm};
-  return values[static_cast<std::size_t>(limit)] / limits.safety_factor;
+  return allowed_loads(limits, tool).at(static_cast<std::size_t>(limit));
 }
 
 LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool) {
   const std::array values{loads.power_w, loads.torque_nm,  loads.peak_force_n,  loads.feed_force_n,
                           loads.lift_n,  loads.stress_mpa, loads.deflection_mm, loads.max_chip_mm};
-  LimitShare worst{Limit::power, loads.power_w, allowed_load(Limit::power, limits, tool)};
+  const std::array allowed = allowed_loads(limits, tool);
+  std::size_t worst = 0;
   for (std::size_t i = 1; i < values.size(); ++i) {
-    const auto limit = static_cast<Limit>(i);
-    const LimitShare other{limit, values[i], allowed_load(limit, limits, tool)};
-    if (other.share() > worst.share()) worst = other;
+    if (values[i] / allowed[i] > values[worst] / allowed[worst]) worst = i;
   }
-  return worst;
+  return {static_cast<Limit>(worst), values[worst], allowed[worst]};
 }
 
 double feed_floor_mm_min(const Tool& tool, double rpm) { return tool.min_chip_mm * rpm * tool.cutter.flutes; }

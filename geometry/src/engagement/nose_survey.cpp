@@ -18,12 +18,14 @@ constexpr float kEdgeTolerance = 0.15F;
 /// The engaged part of the outline is summed in at least this many bands.
 constexpr float kFewestBands = 5;
 
-int count_bits(std::uint32_t bits) { return std::popcount(bits); }
-
-std::uint32_t bits_in_wood(const Probes& probes, int first, int number) {
-  std::uint32_t bits = 0;
-  for (int i = 0; i < number; ++i) bits |= static_cast<std::uint32_t>(probes.in_wood(first + i)) << i;
-  return bits;
+/// Of 16 bits. Outside the vector code std::popcount is a library call.
+int count_bits(std::uint32_t bits) {
+  static constexpr auto kInByte = [] {
+    std::array<std::uint8_t, 256> counts{};
+    for (unsigned byte = 0; byte < counts.size(); ++byte) counts[byte] = std::popcount(byte);
+    return counts;
+  }();
+  return kInByte[bits & 0xFFU] + kInByte[bits >> 8];
 }
 
 bool holds(const Column& column, double z_mm) {
@@ -74,7 +76,9 @@ void NoseSurvey::add_ring(Probes& probes, float length_mm) {
   // d·n = sideways · cos(azimuth from the heading) − rising.
   const auto sideways = static_cast<float>(point.sin_kappa * norm_xy(place_->direction));
   const auto rising = static_cast<float>(point.cos_kappa * place_->direction.z);
-  const float front_rad = std::acos(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
+  const float front_rad = rising == 0
+                              ? static_cast<float>(kPi / 2)
+                              : std::acos(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
   const Ring& ring = asked_.emplace_back(
       Ring{length_mm, static_cast<float>(point.radius_mm), static_cast<float>(point.height_mm), front_rad});
   add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad());
@@ -179,8 +183,8 @@ void NoseSurvey::read(const Probes& probes) {
   if (stage_ == Stage::crossings) {
     for (Crossing& crossing : crossings_) {
       const Ring& ring = rings_[crossing.ring];
-      const float share = static_cast<float>(count_bits(bits_in_wood(probes, probe, probes_per_crossing_))) /
-                          probes_per_crossing_;
+      const float share =
+          static_cast<float>(count_bits(probes.in_wood(probe, probes_per_crossing_))) / probes_per_crossing_;
       const bool leaves_wood = ((ring.in_wood >> crossing.after_probe) & 1U) != 0;
       crossing.azimuth_rad = ring.azimuth_rad(crossing.after_probe + (leaves_wood ? share : 1 - share));
       probe += probes_per_crossing_;
@@ -189,7 +193,7 @@ void NoseSurvey::read(const Probes& probes) {
   }
   if (asked_.empty()) return;
   for (Ring& ring : asked_) {
-    ring.in_wood = bits_in_wood(probes, probe, kProbesOnRing);
+    ring.in_wood = probes.in_wood(probe, kProbesOnRing);
     probe += kProbesOnRing;
   }
   merged_.resize(rings_.size() + asked_.size());

@@ -36,9 +36,15 @@ struct Probes {
   alignas(64) Array y_mm;
   alignas(64) Array floor_mm;
   alignas(64) Array top_mm;
+  std::array<std::uint16_t, kCapacity / 16 + 2> wood_bits;
 
   int room() const { return kCapacity - count; }
-  bool in_wood(int probe) const { return top_mm[probe] != kGone; }
+  /// After cut_probes: a bit for each of up to 16 probes that is still in wood.
+  std::uint32_t in_wood(int first, int number) const {
+    const std::uint32_t both = wood_bits[first / 16] | static_cast<std::uint32_t>(wood_bits[first / 16 + 1])
+                                                           << 16;
+    return both >> first % 16 & ((1U << number) - 1);
+  }
 
   /// Adds `number` probes on a circle around the axis, at evenly spaced azimuths.
   void add_fan(int number, float first_rad, float step_rad, float radius_mm, float floor, float top);

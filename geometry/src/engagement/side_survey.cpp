@@ -58,9 +58,7 @@ void SideSurvey::add_stations(Probes& probes, int number, float first_rad, float
   const int first = probes.count;
   probes.add_fan(number, first_rad, step_rad, place_->tool->radius_mm(), floor_mm_,
                  place_->stock_span.top_mm);
-  const std::size_t known = asked_.size();
-  asked_.resize(known + number);
-  for (int i = 0; i < number; ++i) asked_[known + i] = {first_rad + i * step_rad, 0, 0, -1};
+  asked_.push_back({number, first_rad, step_rad});
   if (place_->is_slab) return;
   for (int i = 0; i < number; ++i) {
     const Vec3& tip = place_->tip;
@@ -68,29 +66,52 @@ void SideSurvey::add_stations(Probes& probes, int number, float first_rad, float
         place_->stock->column_at(tip.x + probes.x_mm[first + i], tip.y + probes.y_mm[first + i]);
     const float top_mm = column.count > 0 ? column.spans[column.count - 1].top_mm - tip.z : Probes::kGone;
     probes.top_mm[first + i] = top_mm > floor_mm_ + kSliverMm ? top_mm : Probes::kGone;
-    asked_[known + i].column = static_cast<int>(columns_.size());
     columns_.push_back(column);
   }
 }
 
 void SideSurvey::read(const Probes& probes) {
   if (asked_.empty()) return;
-  for (std::size_t i = 0; i < asked_.size(); ++i) {
-    Station& station = asked_[i];
-    station.top_mm = std::max(floor_mm_, probes.top_mm[first_probe_ + i]);
+  found_.clear();
+  int probe = first_probe_;
+  auto column = static_cast<int>(columns_.size());
+  for (const Fan& fan : asked_) column -= fan.number;
+  for (const Fan& fan : asked_) {
     if (place_->is_slab) {
-      station.wood_mm = station.top_mm - floor_mm_;
-      continue;
+      read_slab(fan, &probes.top_mm[probe]);
+    } else {
+      read_columns(fan, &probes.top_mm[probe], column);
     }
+    probe += fan.number;
+    column += fan.number;
+  }
+  if (stations_.empty()) return stations_.swap(found_);
+  merged_.resize(stations_.size() + found_.size());
+  std::merge(stations_.begin(), stations_.end(), found_.begin(), found_.end(), merged_.begin(),
+             [](const Station& a, const Station& b) { return a.azimuth_rad < b.azimuth_rad; });
+  stations_.swap(merged_);
+}
+
+/// Of a run of stations at one height, only the two ends are kept.
+void SideSurvey::read_slab(const Fan& fan, const float* tops_mm) {
+  std::uint32_t steps = 0;
+  for (int i = 1; i < fan.number; ++i) steps |= static_cast<std::uint32_t>(tops_mm[i] != tops_mm[i - 1]) << i;
+  for (std::uint32_t kept = steps | steps >> 1 | 1U | 1U << (fan.number - 1); kept != 0; kept &= kept - 1) {
+    const int i = std::countr_zero(kept);
+    const float top_mm = std::max(floor_mm_, tops_mm[i]);
+    found_.push_back({fan.first_rad + i * fan.step_rad, top_mm - floor_mm_, top_mm, -1});
+  }
+}
+
+void SideSurvey::read_columns(const Fan& fan, const float* tops_mm, int first_column) {
+  for (int i = 0; i < fan.number; ++i) {
+    Station station{fan.first_rad + i * fan.step_rad, 0, std::max(floor_mm_, tops_mm[i]), first_column + i};
     for (int layer = 0; layer < columns_[station.column].count; ++layer) {
       const Span span = span_of(station, layer);
       station.wood_mm += span.top_mm - span.bottom_mm;
     }
+    found_.push_back(station);
   }
-  merged_.resize(stations_.size() + asked_.size());
-  std::merge(stations_.begin(), stations_.end(), asked_.begin(), asked_.end(), merged_.begin(),
-             [](const Station& a, const Station& b) { return a.azimuth_rad < b.azimuth_rad; });
-  stations_.swap(merged_);
 }
 
 /// What is left of the stock's `layer`th span at a station; it has no length where nothing is.

@@ -24,7 +24,15 @@ class SideSurvey {
     int column;  ///< Into columns_, where the stock is no slab.
   };
 
+  struct Fan {
+    int number;
+    float first_rad;
+    float step_rad;
+  };
+
   void add_stations(Probes& probes, int number, float first_rad, float step_rad);
+  void read_slab(const Fan& fan, const float* tops_mm);
+  void read_columns(const Fan& fan, const float* tops_mm, int first_column);
   Span span_of(const Station& station, int layer) const;
   void append_layer(int layer, std::vector<EngagedArc>& arcs) const;
 
@@ -33,7 +41,8 @@ class SideSurvey {
   int round_ = 0;
   int first_probe_ = 0;
   std::vector<Station> stations_;
-  std::vector<Station> asked_;
+  std::vector<Fan> asked_;
+  std::vector<Station> found_;
   std::vector<Station> merged_;
   std::vector<Column> columns_;
 };

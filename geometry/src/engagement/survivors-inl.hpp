@@ -78,6 +78,12 @@ class Survivors {
     for (int i = 0; i < probes_.count; i += static_cast<int>(lanes()))
       store(all(Probes::kGone), &probes_.top_mm[i]);
     for (std::size_t i = 0; i < count_; ++i) probes_.top_mm[static_cast<int>(number_[i])] = live_.top_mm[i];
+    for (int first = 0; first < probes_.count; first += 16) {
+      std::uint32_t bits = 0;
+      for (std::size_t i = 0; i < 16; i += lanes())
+        bits |= bits_of(load(&probes_.top_mm[first + i]) > all(Probes::kGone)) << i;
+      probes_.wood_bits[first / 16] = bits;
+    }
   }
 
  private:

@@ -51,7 +51,8 @@ struct BallNose {
 /// The lead of a sharp cone. On a path steeper than its flank, the rim is lowest.
 HWY_INLINE Floats cone_lead(float flank, float steepness, Floats beside, Floats rim) {
   if (steepness >= flank) return rim;
-  return beside * all(steepness / std::sqrt((flank - steepness) * (flank + steepness)));
+  return hn::Min(rim,
+                 hn::Abs(beside) * all(steepness / std::sqrt((flank - steepness) * (flank + steepness))));
 }
 
 struct ConeNose {
@@ -128,20 +129,23 @@ struct ChordSweep {
     const Floats along =
         hn::MulAdd(x, all(chord.unit_x), hn::MulAdd(y, all(chord.unit_y), all(origin_along)));
     const Floats beside =
-        hn::Abs(hn::MulAdd(y, all(chord.unit_x), hn::NegMulAdd(x, all(chord.unit_y), all(origin_beside))));
+        hn::MulAdd(y, all(chord.unit_x), hn::NegMulAdd(x, all(chord.unit_y), all(origin_beside)));
     const Floats to_start = all(-chord.run_mm) - along;
     const Floats to_end = hn::Neg(along);
-    const Floats nearest2 = squares(clamp(zero(), to_start, to_end), beside);
-    const auto touched = nearest2 <= all(radius * radius);
-    if (chord.slope == 0) return hn::IfThenElse(touched, all(end_z) + nose.height(nearest2), all(kUntouched));
+    if (chord.slope == 0) return over(all(end_z), squares(clamp(zero(), to_start, to_end), beside));
 
     // The height is convex along the path, so the best lead, held to the chord's ends, gives the lowest.
-    const Floats rim = root(all(radius * radius) - beside * beside);
-    const Floats downhill = hn::Min(rim, nose.lead(std::abs(chord.slope), beside, rim));
-    const Floats lead = clamp(chord.slope > 0 ? hn::Neg(downhill) : downhill, to_start, to_end);
-    const Floats station = clamp(along + lead, all(-chord.run_mm), zero());
-    const Floats tip_z = hn::MulAdd(station, all(chord.slope), all(end_z));
-    return hn::IfThenElse(touched, tip_z + nose.height(squares(lead, beside)), all(kUntouched));
+    // The rim is drawn in a hair, so that rounding cannot put it outside the tool.
+    const Floats rim = root(hn::NegMulAdd(beside, beside, all(0.999999F * radius * radius)));
+    const Floats downhill = nose.lead(std::abs(chord.slope), beside, rim) * all(chord.slope > 0 ? -1 : 1);
+    const Floats lead = clamp(downhill, to_start, to_end);
+    const Floats tip_z = hn::MulAdd(along + lead, all(chord.slope), all(end_z));
+    return over(hn::Max(tip_z, all(end_z - std::max(0.0F, chord.slope * chord.run_mm))),
+                squares(lead, beside));
+  }
+
+  HWY_INLINE Floats over(Floats tip_z, Floats distance2) const {
+    return hn::IfThenElse(distance2 <= all(radius * radius), tip_z + nose.height(distance2), all(kUntouched));
   }
 
   Nose nose;
