@@ -60,17 +60,19 @@ Json Json::array(const std::vector<Json>& items) {
 Json Pack::numbers(std::span<const double> values, double step) {
   const std::size_t offset = bytes_.size();
   std::int64_t previous = 0;
+  std::int64_t largest = 0;
   for (const double value : values) {
     const std::int64_t steps =
         std::isnan(value) ? 0 : std::llround(std::clamp(value / step, -kMaxSteps, kMaxSteps));
     const std::int64_t change = steps - previous;
     previous = steps;
+    largest = std::max(largest, std::abs(steps));
     // The sign goes in the lowest bit; then seven bits a byte, with the eighth set while more follow.
     auto code = static_cast<std::uint64_t>(change < 0 ? -2 * change - 1 : 2 * change);
     for (; code >= 0x80U; code >>= 7U) bytes_ += static_cast<char>(code | 0x80U);
     bytes_ += static_cast<char>(code);
   }
-  return Json::object({{"packedNumbers", Json::array({offset, values.size(), step})}});
+  return Json::object({{"packedNumbers", Json::array({offset, values.size(), step, largest})}});
 }
 
 Json Pack::text(std::string_view utf8) {

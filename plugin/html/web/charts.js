@@ -59,7 +59,7 @@ class TimeChart {
     this.measure = measure;
     const { column, factor, limitName } = measure;
     const { track } = report.finalRun;
-    const limits = track.time.map((_, point) => measure.limitAt(point));
+    const limits = new Float64Array(track.time.length).map((_, point) => measure.limitAt(point));
     const [least, most] = cuttingRange({ ...track, load: limits }, "load");
     const peak = Math.max(...report.runs.map((run) => cuttingRange(run.track, column)[1]));
     this.#limits = Number.isFinite(least) ? limits : null;

@@ -1,6 +1,8 @@
 // Reads the data that script_data.cpp wrote into the page.
 import { byId } from "./dom.js";
 
+const MOST_STEPS_IN_A_FLOAT = 2 ** 22;
+
 /** @param {string} base64 */
 async function inflate(base64) {
   const binary = atob(base64);
@@ -19,8 +21,10 @@ async function inflate(base64) {
  * @param {Uint8Array} pack
  * @param {number[]} reference
  */
-function unpackNumbers(pack, [offset, count, step]) {
-  const values = new Float64Array(count);
+function unpackNumbers(pack, [offset, count, step, mostSteps]) {
+  // Half the memory makes a long program open sooner.
+  const values = mostSteps < MOST_STEPS_IN_A_FLOAT ? new Float32Array(count) : new Float64Array(count);
+  if (mostSteps === 0) return values;
   let steps = 0;
   for (let i = 0; i < count; i++) {
     let byte = pack[offset++];

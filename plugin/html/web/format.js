@@ -50,7 +50,7 @@ export function quantity(value, unit) {
 
 /** @param {number} share Just over 1 must not read as 100%. */
 export function percent(share) {
-  return `${Math.max(Math.round(100 * share + 1e-9), share > 1 ? 101 : 0)}%`;
+  return `${Math.max(Math.round(100 * share + 1e-3), share > 1 ? 101 : 0)}%`;
 }
 
 /** @param {number} seconds */

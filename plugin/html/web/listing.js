@@ -15,16 +15,28 @@ function codeLine(number, text, changed = false) {
     html("span", { class: "line-number" }, String(number)), html("code", {}, ...unbroken(text)));
 }
 
+/**
+ * Finds lines when they are asked for, which is much quicker than splitting a long text.
+ * @param {string} text
+ */
+function lineFinder(text) {
+  const starts = [0];
+  return (/** @type {number} */ index) => {
+    while (starts.length < index + 2) starts.push(text.indexOf("\n", starts[starts.length - 1]) + 1);
+    return text.slice(starts[index], starts[index + 1] - 1);
+  };
+}
+
 export class CodeListing {
   #listing;
-  #oldTexts;
-  #newTexts;
+  #oldText;
+  #newText;
 
   /** @param {Listing} listing */
   constructor(listing) {
     this.#listing = listing;
-    this.#oldTexts = listing.oldText.split("\n");
-    this.#newTexts = listing.newText.split("\n");
+    this.#oldText = lineFinder(listing.oldText);
+    this.#newText = lineFinder(listing.newText);
   }
 
   /**
@@ -41,8 +53,8 @@ export class CodeListing {
     const rows = [];
     for (let i = lowerBound(oldLines, line - LINES_AROUND); oldLines[i] <= line + LINES_AROUND; i++) {
       rows.push(html("tr", oldLines[i] === line ? { "aria-current": "true" } : {},
-        html("td", {}, codeLine(oldLines[i], this.#oldTexts[i])),
-        rewritten && html("td", {}, ...this.#pieces(oldLines[i], this.#oldTexts[i], newLine))));
+        html("td", {}, codeLine(oldLines[i], this.#oldText(i))),
+        rewritten && html("td", {}, ...this.#pieces(oldLines[i], this.#oldText(i), newLine))));
     }
     const headings = rewritten ? ["Before", "After"] : ["G-code"];
     fill(byId("listing"), html("table", { style: `--digits: ${String(Math.max(line, newLine) + LINES_AROUND).length}ch` },
@@ -63,7 +75,7 @@ export class CodeListing {
     const pieces = [];
     for (let i = start; i < stop; i++) {
       const changed = shared[i] >= 0;
-      pieces.push(codeLine(newLines[i], changed ? oldText.slice(0, shared[i]) + this.#newTexts[i] : oldText, changed));
+      pieces.push(codeLine(newLines[i], changed ? oldText.slice(0, shared[i]) + this.#newText(i) : oldText, changed));
     }
     const hidden = end - first - pieces.length;
     return [...pieces, hidden > 0 && html("div", { class: "hint" }, `and ${hidden} more pieces`)];

@@ -71,7 +71,7 @@ export function showProgramPage(data) {
   showKeyFigures(report);
   showNotes(data.notes, (wanted) => {
     // A warning may be about a line that does not move.
-    const next = line.reduce((best, number) => (number >= wanted ? Math.min(best, number) : best), Infinity);
+    const next = [...new Set(line)].reduce((best, number) => (number >= wanted ? Math.min(best, number) : best), Infinity);
     goToHeaviest(report, (point) => line[point] === (next < Infinity ? next : line.at(-1)));
   });
   if (report.runs.some((run) => run.track.x.length === 0)) {

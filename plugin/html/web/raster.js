@@ -33,7 +33,7 @@ export class PathRaster {
   draw({ place, filter, tilted }, scale, camera, view) {
     this.#clear(view);
     const { track } = place.run;
-    const { x, y, z, approach, load } = track;
+    const { x, y, z, approach, load, engagedSweep } = track;
     const [values, rankValues] = [track[scale.column], track[scale.rankColumn]];
     const { shareOf } = scale;
     const palette = new Uint32Array(scale.colours.buffer);
@@ -48,7 +48,8 @@ export class PathRaster {
       to[0] = ratio * (across[0] * x[point] + across[1] * y[point] + across[3]);
       to[1] = ratio * (down[0] * x[point] + down[1] * y[point] + down[2] * z[point] + down[3]);
       to[2] = near[0] * x[point] + near[1] * y[point] + near[2] * z[point];
-      const way = approach[point];
+      const idle = approach[point] === Approach.cut && engagedSweep[point - 1] + engagedSweep[point] === 0;
+      const way = idle ? Approach.air : approach[point];
       if (way === Approach.jump || !passesFilter(filter, track, point)) continue;
       this.#entry = 0;
       this.#exit = 1;

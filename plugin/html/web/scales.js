@@ -6,7 +6,7 @@ const LIGHT_TO_DARK = ["#c3dd3a", "#48b86f", "#21908d", "#38598c", "#440a5c"];
 const WITHIN_LIMIT = ["#8fbbdf", "#4e90c9", "#174f92"];
 const OVER_LIMIT = ["#fb8b24", "#e4540f", "#a02000"];
 /** With the grain, across it, against it. Its ends meet, as 0° and 180° do. */
-const AROUND_THE_GRAIN = ["#b9bcc4", "#3a86cf", "#2b1d3f", "#df6a1b", "#b9bcc4"];
+const AROUND_THE_GRAIN = ["#7fcdbb", "#3a86cf", "#2b1d3f", "#df6a1b", "#7fcdbb"];
 
 /**
  * @param {string[]} stops

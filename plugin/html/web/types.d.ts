@@ -1,7 +1,7 @@
 // The data that the C++ of this folder writes into a page, and the state that the views share.
 // Units are mm, N, W, mm/min, seconds and degrees. null stands for "no limit" or "none".
 
-type Column = Float64Array;
+type Column = Float32Array | Float64Array;
 
 interface Notes {
   assumptions: string[];
