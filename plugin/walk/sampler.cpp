@@ -141,7 +141,7 @@ void Sampler::read_stations() {
   std::size_t patience = 1;
   for (std::size_t i = 1; i < stations_.size(); ++i) {
     const float edge_before = coarse_.back().edge_mm_rad;
-    Reading reading = coarse_.emplace_back(read_at(stations_[i]));
+    const Reading reading = coarse_.emplace_back(read_at(stations_[i]));
     if (i < next_look || i + kFewestWorthSkipping >= stations_.size() || reading.edge_mm_rad != edge_before)
       continue;
     const double steady_t = reading.t + gauge_.steady_distance_mm() / length_mm_;
@@ -149,10 +149,26 @@ void Sampler::read_stations() {
         std::upper_bound(stations_.begin(), stations_.end() - 1, steady_t) - stations_.begin() - 1;
     patience = last > i ? 1 : std::min<std::size_t>(2 * patience, 16);
     next_look = last + 1 + patience;
-    if (last == i) continue;
+    if (last > i) read_steady(i, last, reading.edge_mm_rad > 0);
     i = last;
-    reading.t = stations_[i];
-    coarse_.push_back(reading);
+  }
+}
+
+/// Goes on from one station to a later one with the same engagement, reading only as often as the wood
+/// changes.
+void Sampler::read_steady(std::size_t first, std::size_t last, bool wood_may_change) {
+  const Curve stretch = gauge_.path().part(stations_[first], stations_[last]);
+  const double feature_mm =
+      wood_may_change ? wood_feature_mm(simulation_.job(), gauge_.tool(), stretch) : kInfinity;
+  if (std::isinf(feature_mm)) {
+    coarse_.push_back(coarse_.back());
+    coarse_.back().t = stations_[last];
+  } else if (last == first + 1 || stretch.length_mm() <= feature_mm) {
+    gauge_.engagement().tip = stretch.to;
+    coarse_.push_back(read_engagement(stations_[last]));
+  } else {
+    read_steady(first, (first + last) / 2, true);
+    read_steady((first + last) / 2, last, true);
   }
 }
 

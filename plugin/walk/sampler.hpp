@@ -55,6 +55,7 @@ class Sampler {
   Reading read_at(double t);
   Reading read_start(std::size_t move, double spacing_mm);
   void read_stations();
+  void read_steady(std::size_t first, std::size_t last, bool wood_may_change);
   void refine_between(const Reading& before, const Reading& after, double finest_t);
   void refine_peaks(double finest_t);
   void add_sums(Tally& tally) const;

@@ -60,18 +60,6 @@ void Gauge::find_engagement(double t) {
   finder_->find(number_, path_, tool_->cutter.profile, t, engagement_);
 }
 
-double Gauge::steady_distance_mm() const {
-  const double distance_mm = finder_->steady_distance_mm(engagement_);
-  if (distance_mm == 0 || engagement_.arcs.empty()) return distance_mm;
-  const double radius_mm = tool_->cutter.profile.radius_mm();
-  Box touched;
-  for (const Vec3& tip : {engagement_.tip, engagement_.tip + engagement_.direction * distance_mm}) {
-    touched.include(tip - Vec3{radius_mm, radius_mm, 0});
-    touched.include({tip.x + radius_mm, tip.y + radius_mm, simulation_.stock_bounds_.max.z});
-  }
-  return std::isinf(simulation_.job().grain->feature_size_mm(touched)) ? distance_mm : 0;
-}
-
 forcemodel::LoadEvaluator& Gauge::evaluate() {
   evaluator_->place(engagement_, move_->spindle != gcode::Spindle::counterclockwise);
   return *evaluator_;

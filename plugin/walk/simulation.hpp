@@ -53,8 +53,8 @@ class Gauge {
   void find_engagement(double t);
   geometry::Engagement& engagement() { return engagement_; }
   const geometry::Engagement& engagement() const { return engagement_; }
-  /// How far beyond that place both the engagement and the wood stay the same; often 0.
-  double steady_distance_mm() const;
+  /// How far beyond that place the engagement stays the same; often 0.
+  double steady_distance_mm() const { return finder_->steady_distance_mm(engagement_); }
   /// Makes the evaluator ready for the engagement as it now stands.
   forcemodel::LoadEvaluator& evaluate();
 

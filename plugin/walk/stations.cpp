@@ -55,14 +55,18 @@ Box widened(Box box, double radius_mm) {
 
 }  // namespace
 
-double station_spacing_mm(const Job& job, const Tool& tool, const Curve& path) {
+double wood_feature_mm(const Job& job, const Tool& tool, const Curve& path) {
   const Box tips = path.bounds();
   const double top_mm = job.stock->bounds().max.z;
-  const double radius_mm = tool.cutter.profile.radius_at(top_mm - tips.min.z);
-  Box touched = widened(tips, radius_mm);
+  Box touched = widened(tips, tool.cutter.profile.radius_at(top_mm - tips.min.z));
   touched.max.z = std::max(touched.max.z, top_mm);
+  return job.grain->feature_size_mm(touched);
+}
+
+double station_spacing_mm(const Job& job, const Tool& tool, const Curve& path) {
+  const double radius_mm = tool.cutter.profile.radius_at(job.stock->bounds().max.z - path.bounds().min.z);
   return power_of_two_below(
-      std::max(kFinestSpacingMm, std::min(0.75 * radius_mm, 2 * job.grain->feature_size_mm(touched))));
+      std::max(kFinestSpacingMm, std::min(0.75 * radius_mm, 2 * wood_feature_mm(job, tool, path))));
 }
 
 void find_stations(const Box& stock, const Tool& tool, const Curve& path, double spacing_mm,

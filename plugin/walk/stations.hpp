@@ -6,6 +6,9 @@
 
 namespace grainforce {
 
+/// The distance over which the wood that a tool meets on a path can change much.
+double wood_feature_mm(const Job& job, const Tool& tool, const Curve& path);
+
 /// The distance between the first samples along a move: about half the radius of the tool where it cuts,
 /// or less where the wood changes faster. It is a power of two.
 double station_spacing_mm(const Job& job, const Tool& tool, const Curve& path);
