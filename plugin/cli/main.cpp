@@ -162,6 +162,7 @@ int run(std::vector<std::string> words) {
 int main(int argc, char** argv) {
   using grainforce::InputError;
   using grainforce::cli::print_error;
+  grainforce::cli::prefer_huge_pages();
   try {
     return grainforce::cli::run({argv + std::min(argc, 1), argv + argc});
   } catch (const InputError& error) {

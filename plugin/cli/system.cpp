@@ -1,6 +1,7 @@
 #include "cli/system.hpp"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <array>
@@ -8,6 +9,10 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "base/files.hpp"
 
@@ -54,6 +59,23 @@ std::string environment(const char* name) {
 }
 
 }  // namespace
+
+// Faulting in a large program's memory 4 KiB at a time takes longer than reading the program, and on one
+// thread. So all memory comes from one heap, which is marked for huge pages before it is used.
+void prefer_huge_pages() {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  constexpr std::size_t kHugePage = std::size_t{2} << 20;
+  constexpr std::size_t kHeapBytes = 96 * kHugePage;
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, 2 * kHeapBytes);
+  void* volatile heap = std::aligned_alloc(kHugePage, kHeapBytes);
+  if (heap != nullptr) madvise(heap, kHeapBytes, MADV_HUGEPAGE);
+  std::free(heap);
+  // Past that, a growing array is better given back to the system than left as a hole.
+  mallopt(M_MMAP_MAX, 1024);
+#endif
+}
 
 bool standard_error_is_terminal() { return ::isatty(STDERR_FILENO) == 1; }
 

@@ -8,6 +8,9 @@
 // All that the command line needs from the operating system beyond the standard library.
 namespace grainforce::cli {
 
+/// Call first. It makes large programs faster, and changes nothing else.
+void prefer_huge_pages();
+
 bool standard_error_is_terminal();
 
 /// Where the user's settings file belongs, whether it exists or not; empty where there is no home folder.

@@ -14,6 +14,19 @@
 namespace grainforce {
 namespace {
 
+/// A path that could need more samples than this is refused: they would take gigabytes.
+constexpr double kMostSamples = 40e6;
+
+/// About how many samples a move takes.
+double expected_samples(const Simulation& simulation, const gcode::Move& move, const Tool& tool) {
+  constexpr double kSteadyShare = 0.1;
+  const Curve& path = move.path;
+  const double depth_mm = simulation.stock_bounds().max.z - path_in_stock(simulation.job(), move).to.z;
+  const double stations = path.length_mm() / std::max(0.25, 0.5 * tool.cutter.profile.radius_at(depth_mm));
+  if (path.is_arc()) return 2 + stations + 5 * std::abs(path.sweep_rad);
+  return 2 + (path.from.z == path.to.z ? std::min(stations, 10 + kSteadyShare * stations) : stations);
+}
+
 /// The first move of each batch, and then the end. Batches are about equal in work, and do not depend on
 /// the number of threads.
 std::vector<std::size_t> batch_starts(const Simulation& simulation) {
@@ -21,14 +34,19 @@ std::vector<std::size_t> batch_starts(const Simulation& simulation) {
   const std::vector<gcode::Move>& moves = simulation.program().moves;
   std::vector<std::size_t> starts{0};
   double samples = 0;
+  double batch_end = kSamplesInBatch;
   for (std::size_t i = 0; i < moves.size(); ++i) {
-    if (samples >= kSamplesInBatch) {
+    if (samples >= batch_end) {
       starts.push_back(i);
-      samples = 0;
+      batch_end = samples + kSamplesInBatch;
     }
     if (simulation.standing(i) != Standing::simulated) continue;
-    samples += 1 + 2 * moves[i].path.length_mm() /
-                       simulation.job().tools.at(moves[i].tool).cutter.profile.radius_mm();
+    samples += expected_samples(simulation, moves[i], simulation.job().tools.at(moves[i].tool));
+    if (samples > kMostSamples) {
+      throw InputError({simulation.program().name, moves[i].line},
+                       "by this line the cut is too long to simulate: it needs over 40 million samples",
+                       "Check the program's units and loops, or divide it into several programs.");
+    }
   }
   starts.push_back(moves.size());
   return starts;

@@ -44,10 +44,7 @@ bool runs_alike(const gcode::Move& a, const gcode::Move& b) {
 }  // namespace
 
 Sampler::Sampler(const Simulation& simulation)
-    : simulation_(simulation),
-      stock_bounds_(simulation.job().stock->bounds()),
-      valid_range_(simulation.job().law->valid_range()),
-      gauge_(simulation) {}
+    : simulation_(simulation), valid_range_(simulation.job().law->valid_range()), gauge_(simulation) {}
 
 Sampler::Reading Sampler::read_engagement(double t) {
   Reading reading{t};
@@ -218,7 +215,7 @@ MoveResult Sampler::walk(std::size_t move, Tally& tally) {
   if (standing != Standing::simulated) return result;
   gauge_.select(move);
   const double spacing_mm = station_spacing_mm(simulation_.job(), gauge_.tool(), gauge_.path());
-  find_stations(stock_bounds_, gauge_.tool(), gauge_.path(), spacing_mm, stations_);
+  find_stations(simulation_.stock_bounds(), gauge_.tool(), gauge_.path(), spacing_mm, stations_);
   length_mm_ = gauge_.path().length_mm();
   if (stations_.empty() || length_mm_ == 0) return result;
   feeds_ = feed_range(simulation_.job(), gauge_.tool(), gauge_.move());

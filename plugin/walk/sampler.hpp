@@ -62,7 +62,6 @@ class Sampler {
   MoveResult keep_samples(Tally& tally) const;
 
   const Simulation& simulation_;
-  const Box stock_bounds_;
   const forcemodel::ValidRange valid_range_;
   Gauge gauge_;
   FeedRange feeds_;

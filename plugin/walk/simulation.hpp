@@ -21,6 +21,7 @@ class Simulation {
 
   const gcode::Program& program() const { return program_; }
   const Job& job() const { return job_; }
+  const Box& stock_bounds() const { return stock_bounds_; }
   Standing standing(std::size_t move) const { return standings_[move]; }
 
  private:

@@ -105,6 +105,12 @@ TEST(Walk, SeesTheEdgesOfTheStock) {
   EXPECT_NEAR(walked.analysis.summary.energy_j, 40 * 300 * 6 * 20 / 1000.0, 10);
 }
 
+TEST(Walk, RefusesACutOfAbsurdLength) {
+  const std::string text = start + "G1 Z-1 F3000\no1 repeat [900]\nG2 I9000 P900\no1 endrepeat\n";
+  EXPECT_CONTAINS(refusal_of([&] { Walked(text, plain_job(100)); }),
+                  "test.nc:7: by this line the cut is too long");
+}
+
 TEST(Walk, CanBeCancelled) {
   const Walked walked(start + "G1 Z-4 F3000\nX90\n", plain_job(1000));
   EXPECT_THROW(analyze(walked.program, walked.job, {0, [](double) { return false; }}), Cancelled);
