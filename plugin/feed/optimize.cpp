@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "base/parallel.hpp"
 #include "feed/planner.hpp"
 #include "gcode/read.hpp"
 #include "walk/machine_time.hpp"
@@ -95,22 +96,24 @@ void count_changes(const gcode::Program& original, std::span<const gcode::MoveOr
 Optimization optimize(const gcode::Program& program, const Job& job, const RunControl& control) {
   Optimization result;
   result.before = analyze(program, job, stage(control, 0, 0.45));
-  find_uniform_override(program, job, result);
+  std::vector<gcode::FeedEdit> edits;
+  parallel_both(
+      control.threads, [&] { edits = plan_feeds(program, job, result.before); },
+      [&] { find_uniform_override(program, job, result); });
 
-  std::vector<gcode::FeedEdit> edits = plan_feeds(program, job, result.before);
   std::vector<gcode::MoveOrigin> origins;
   for (int round = 0; round == 0 || (round <= kMostMendings && !edits.empty()); ++round) {
     gcode::Rewrite rewrite = gcode::rewrite_feeds(program, edits, settings_comment(job));
     if (round > 0 && rewrite.bytes == result.bytes) break;  // What is left is on lines that cannot be edited.
     result.program = {};
-    result.after = {};
     result.program = proven_program(program, rewrite, origins);
     if (edits.empty()) {
       result.after = result.before;
     } else {
       const double done = round == 0 ? 0.45 : 0.9 + 0.1 * (round - 1) / kMostMendings;
       result.after = analyze(result.program, job_for_rewrite(job, rewrite),
-                             stage(control, done, 0.9 + 0.1 * round / kMostMendings));
+                             stage(control, done, 0.9 + 0.1 * round / kMostMendings),
+                             round > 0 ? &result.after : nullptr);
       edits = mend_feeds(program, job, result.program, origins, result.after);
     }
     result.bytes = std::move(rewrite.bytes);

@@ -11,6 +11,7 @@
 #include "gcode/program.hpp"
 #include "job/job.hpp"
 #include "walk/limits.hpp"
+#include "walk/tally.hpp"
 
 namespace grainforce {
 
@@ -106,6 +107,7 @@ struct Analysis {
   std::vector<Warning> warnings;    ///< All of them: the program's, the job's and the walk's.
   std::vector<MoveResult> moves;    ///< One for each of gcode::Program::moves, rapids too.
   std::vector<Sample> samples;
+  std::vector<Batch> batches;
 
   std::span<const Sample> samples_of(std::size_t move) const {
     return std::span(samples).subspan(moves[move].first_sample, moves[move].sample_count);
@@ -113,7 +115,9 @@ struct Analysis {
 };
 
 /// Walks the path through the stock and holds the loads against the job's limits.
-/// The result is the same, bit for bit, for any number of threads.
-Analysis analyze(const gcode::Program& program, const Job& job, const RunControl& control = {});
+/// The result is the same, bit for bit, for any number of threads. It is also the same, only sooner, given an
+/// `earlier` analysis under the same job of a program that differs in a few feeds.
+Analysis analyze(const gcode::Program& program, const Job& job, const RunControl& control = {},
+                 const Analysis* earlier = nullptr);
 
 }  // namespace grainforce

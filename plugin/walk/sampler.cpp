@@ -208,7 +208,7 @@ void Sampler::refine_peaks(double finest_t) {
   }
 }
 
-MoveResult Sampler::walk(std::size_t move, Tally& tally) {
+MoveResult Sampler::walk(std::size_t move, Tally& tally, std::vector<Sample>& samples) {
   MoveResult result;
   const Standing standing = simulation_.standing(move);
   result.checked = standing == Standing::simulated || standing == Standing::in_air;
@@ -250,7 +250,7 @@ MoveResult Sampler::walk(std::size_t move, Tally& tally) {
     return result;
   }
   add_sums(tally);
-  return keep_samples(tally);
+  return keep_samples(samples);
 }
 
 /// Integrates along the move by the trapezoid rule.
@@ -277,12 +277,12 @@ void Sampler::add_sums(Tally& tally) const {
   }
 }
 
-MoveResult Sampler::keep_samples(Tally& tally) const {
+MoveResult Sampler::keep_samples(std::vector<Sample>& samples) const {
   MoveResult result;
-  result.first_sample = tally.samples.size();
+  result.first_sample = samples.size();
   const auto keep = [&](Sample sample, double t) {
     sample.t = t;
-    tally.samples.push_back(sample);
+    samples.push_back(sample);
   };
   Sample air;
   air.allowed_feed_mm_min = std::numeric_limits<float>::infinity();
@@ -300,7 +300,7 @@ MoveResult Sampler::keep_samples(Tally& tally) const {
     }
   }
   if (readings_.back().t < 1) keep(air, 1);
-  result.sample_count = tally.samples.size() - result.first_sample;
+  result.sample_count = samples.size() - result.first_sample;
   return result;
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "walk/analysis.hpp"
@@ -9,39 +8,13 @@
 
 namespace grainforce {
 
-/// The conditions in forcemodel::ValidRange, and then any of them.
-enum RangeCheck : std::uint8_t {
-  kChipRange,
-  kSpeedRange,
-  kDensityRange,
-  kHelixRange,
-  kRakeRange,
-  kAnyRange,
-  kRangeChecks
-};
-
-/// What some consecutive moves add to an analysis.
-struct Tally {
-  struct Crash {
-    std::uint32_t move;
-    double removed_mm3;
-  };
-
-  std::vector<Sample> samples;
-  double removed_mm3 = 0;        ///< By feed moves.
-  double removed_kg_mm3_m3 = 0;  ///< The same, times the density.
-  double energy_j = 0;
-  std::array<double, kRangeChecks> outside_range_mm3{};
-  std::vector<Crash> crashes;  ///< Rapids that remove wood.
-};
-
 /// Samples consecutive moves, closely where the cut changes, and holds the loads against the limits.
 class Sampler {
  public:
   explicit Sampler(const Simulation& simulation);
 
-  /// The result's `first_sample` counts within the tally.
-  MoveResult walk(std::size_t move, Tally& tally);
+  /// The result's `first_sample` counts within `samples`.
+  MoveResult walk(std::size_t move, Tally& tally, std::vector<Sample>& samples);
 
  private:
   struct Reading {
@@ -59,7 +32,7 @@ class Sampler {
   void refine_between(const Reading& before, const Reading& after, double finest_t);
   void refine_peaks(double finest_t);
   void add_sums(Tally& tally) const;
-  MoveResult keep_samples(Tally& tally) const;
+  MoveResult keep_samples(std::vector<Sample>& samples) const;
 
   const Simulation& simulation_;
   const forcemodel::ValidRange valid_range_;

@@ -7,6 +7,7 @@
 
 #include "base/quantity.hpp"
 #include "walk/advice.hpp"
+#include "walk/feed_range.hpp"
 
 namespace grainforce {
 namespace {

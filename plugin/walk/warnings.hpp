@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "walk/analysis.hpp"
-#include "walk/sampler.hpp"
+#include "walk/simulation.hpp"
 
 namespace grainforce {
 

@@ -31,8 +31,7 @@ def run_once(command: list[str]) -> Cost:
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
                           stderr=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
-    passes = (0,) if command[0] == "rs274" else (0, 1)
-    if os.waitstatus_to_exitcode(status) not in passes:
+    if os.waitstatus_to_exitcode(status) not in (0, 1):
         sys.exit(f"This failed, so its time means nothing: {' '.join(command)}")
     return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
 
@@ -61,6 +60,10 @@ def compare(program: Path, options: list[str], folder: Path) -> float:
     # Read by line: a child's peak memory starts from this process's own.
     with report.open() as lines:
         peak_w = next(found[1] for line in lines if (found := re.search(r'"max_power_w": ?([^,}]+)', line)))
+    judge = subprocess.run(["rs274", "-g", program], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
+                           stderr=subprocess.PIPE, text=True, errors="replace", check=False)
+    if judge.returncode != 0 and "File ended with no" not in judge.stderr:
+        sys.exit(f"rs274 stops early in {program.name}, so it is no yardstick:\n{judge.stderr}")
     known = [*options, "--grain", "x"]
     limit = ["--max-power", str(0.6 * 1.4 * float(peak_w)), "-o", str(folder / "out.nc")]
     reader, analyze, unknown, optimize, one, two = best_costs(

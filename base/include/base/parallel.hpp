@@ -10,4 +10,10 @@ namespace grainforce {
 /// stops the rest and is thrown again here.
 void parallel_for(std::size_t count, int threads, const std::function<void(std::size_t)>& work);
 
+/// Runs two tasks that write nothing that the other reads.
+inline void parallel_both(int threads, const std::function<void()>& first,
+                          const std::function<void()>& second) {
+  parallel_for(2, threads, [&](std::size_t task) { (task == 0 ? first : second)(); });
+}
+
 }  // namespace grainforce
