@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What scripts/demo, scripts/test and .ci/run share. They source it from the repository's root.
+# What the scripts and .ci/run share. They source it from the repository's root.
 
 # install_packages KIND...: installs what is missing of the Debian packages in scripts/packages/*.KIND.
 install_packages() {
@@ -7,10 +7,12 @@ install_packages() {
     echo "This is not Debian or Ubuntu: install the equivalents of the packages in scripts/packages/ yourself."
     return
   fi
-  local kind package missing=() as_root=()
+  local kind package installed missing=() as_root=()
+  # A package that another provides counts: some builds of nodejs hold npm, and conflict with its own package.
+  installed=$(dpkg-query -W -f='${db:Status-Status} ${Package}, ${Provides},\n' | grep '^installed')
   for kind in "$@"; do
     while read -r package; do
-      if [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) != installed* ]]; then
+      if [[ $installed != *" $package,"* && $installed != *" $package ("* ]]; then
         missing+=("$package")
       fi
     done < <(sed 's/#.*//' scripts/packages/*."$kind" | awk 'NF { print $1 }' | sort -u)
