@@ -12,6 +12,7 @@ double power_of_two_below(double value) { return std::ldexp(1.0, std::ilogb(valu
 /// Adds the parameters between `first_t` and `last_t` at which `start + t · change` is a whole number.
 void add_lattice(double start, double change, double first_t, double last_t, std::vector<double>& stations) {
   if (change < 0) return add_lattice(-start, -change, first_t, last_t, stations);
+  if ((last_t - first_t) * change <= 1) return;  // Its ends are close enough together.
   constexpr double kTooNear = 0.1;
   const auto first = static_cast<std::int64_t>(std::ceil(start + first_t * change + kTooNear));
   const auto last = static_cast<std::int64_t>(std::floor(start + last_t * change - kTooNear));

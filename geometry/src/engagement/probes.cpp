@@ -181,17 +181,32 @@ class Descent {
   void cut_by_chain(const Chain& chain, Offset tip, std::uint32_t bits) {
     const Profile& tool = *chain.tool;
     if (std::popcount(bits) > 2 &&
-        !survivors_.touch(ChordSweep<Nose>(tool, chain.chord, tip, chain.stray_xy_mm + kSliverMm,
-                                           chain.stray_z_mm + kSliverMm))) {
+        !survivors_.touch(ChordSweep<Nose>::of(tool, chain.chord, tip, chain.stray_xy_mm + kSliverMm,
+                                               chain.stray_z_mm + kSliverMm))) {
       return;
     }
     const ChainMoves moves = tree_.moves_of(chain);
     const auto since_chain_mm = static_cast<float>(travel_mm_ - chain.end_travel_mm);
+    // Level sweeps fill the array from its front and sloping ones from its back, so that no loop branches.
+    std::array<ChordSweep<Nose>, kFanOut> sweeps;
+    std::size_t level = 0;
+    std::size_t first_sloping = kFanOut;
     for (std::uint32_t lines = bits & ~chain.arc_bits; lines != 0; lines &= lines - 1) {
       const int i = std::countr_zero(lines);
       const float margin = margin_mm(since_chain_mm + moves[ChainMoves::behind_mm][i]);
-      survivors_.cut(ChordSweep<Nose>(tool, moves.chord(i), tip, margin, margin));
+      const std::size_t slopes = moves[ChainMoves::slope][i] != 0 ? 1 : 0;
+      first_sloping -= slopes;
+      sweeps[level + slopes * (first_sloping - level)] =
+          ChordSweep<Nose>::of(tool, moves.chord(i), tip, margin, margin);
+      level += 1 - slopes;
     }
+    survivors_.cut_to([&](Floats x, Floats y) HWY_ATTR {
+      Floats lowest = all(kUntouched);
+      for (std::size_t i = 0; i < level; ++i) lowest = hn::Min(lowest, sweeps[i].template under<true>(x, y));
+      for (std::size_t i = first_sloping; i < kFanOut; ++i)
+        lowest = hn::Min(lowest, sweeps[i].template under<false>(x, y));
+      return lowest;
+    });
     for (std::uint32_t arcs = bits & chain.arc_bits; arcs != 0; arcs &= arcs - 1) {
       const int i = std::countr_zero(arcs);
       const Curve& arc = tree_.arcs[chain.arc_of(i)];
@@ -234,11 +249,11 @@ class Descent {
     const auto stray_mm = static_cast<float>(stray_from_chord_mm(arc));
     if (stray_mm < kChordToleranceMm) {
       return survivors_.cut(
-          ChordSweep<Nose>(tool, chord, {}, margin_mm(since_end_mm), margin_mm(since_end_mm)));
+          ChordSweep<Nose>::of(tool, chord, {}, margin_mm(since_end_mm), margin_mm(since_end_mm)));
     }
     const float margin = margin_mm(since_start_mm);
     const float sag_mm = arc.plane == Plane::xy ? 0 : stray_mm;
-    if (!survivors_.touch(ChordSweep<Nose>(tool, chord, {}, stray_mm + margin, sag_mm + margin))) return;
+    if (!survivors_.touch(ChordSweep<Nose>::of(tool, chord, {}, stray_mm + margin, sag_mm + margin))) return;
     const Vec3 middle = arc.point_at(0.5);
     const double since_middle_mm = (since_start_mm + since_end_mm) / 2;
     cut_by_chords<Nose>(tool, {middle, arc.to, arc.centre, arc.sweep_rad / 2, arc.plane}, since_middle_mm,

@@ -49,13 +49,17 @@ class Survivors {
   /// Lowers the probes to a sweep's underside. Call settle() afterwards.
   template <typename Sweep>
   HWY_INLINE void cut(const Sweep sweep) {
+    cut_to([&](Floats x, Floats y) HWY_ATTR { return sweep.underside(x, y); });
+  }
+
+  template <typename Underside>
+  HWY_INLINE void cut_to(const Underside& underside) {
     // A little lower still, so that other passes at the same depth are skipped.
     constexpr float kTieMm = 2e-4F;
     Floats lowered = load(lowered_mm_.data());
     for (std::size_t i = 0, count = count_; i < count; i += lanes()) {
       const Floats top = load(&live_.top_mm[i]);
-      const Floats left =
-          hn::Min(top, sweep.underside(load(&live_.x_mm[i]), load(&live_.y_mm[i])) - all(kTieMm));
+      const Floats left = hn::Min(top, underside(load(&live_.x_mm[i]), load(&live_.y_mm[i])) - all(kTieMm));
       store(left, &live_.top_mm[i]);
       lowered = lowered + (top - left);
     }

@@ -25,77 +25,89 @@ struct Offset {
 
 HWY_INLINE Floats root(Floats square) { return hn::Sqrt(hn::Max(square, zero())); }
 
-// A nose is a tool's outline, widened by `wider`. height() takes the square of the distance from the axis.
-// lead() answers, for a point `beside` a path of the given steepness: how far downhill of the point is the
-// tool when it passes lowest over it? `rim` is the farthest that it can be.
+// A nose is a tool's outline, widened by `wider`, on a path of some steepness. height() takes the square of
+// the distance from the axis. lead() answers, for a point `beside` the path: how far downhill of the point is
+// the tool when it passes lowest over it? `rim` is the farthest that it can be.
+// They have no initialisers, as arrays of them are made for every chain.
 
 struct FlatNose {
-  HWY_INLINE FlatNose(const Profile& /*tool*/, float /*wider*/) {}
+  HWY_INLINE static FlatNose of(const Profile& /*tool*/, float /*wider*/, float /*steepness*/) { return {}; }
   HWY_INLINE Floats height(Floats /*distance2*/) const { return zero(); }
-  HWY_INLINE Floats lead(float /*steepness*/, Floats /*beside*/, Floats rim) const { return rim; }
+  HWY_INLINE Floats lead(Floats /*beside*/, Floats rim) const { return rim; }
 };
 
 struct BallNose {
-  HWY_INLINE BallNose(const Profile& tool, float wider)
-      : centre(tool.corner_radius_mm()), radius(centre + wider) {}
-  HWY_INLINE Floats height(Floats distance2) const {
-    return all(centre) - root(all(radius * radius) - distance2);
-  }
-  HWY_INLINE Floats lead(float steepness, Floats /*beside*/, Floats rim) const {
-    return rim * all(steepness / std::sqrt(1 + steepness * steepness));
-  }
+  float centre, radius2, sine;
 
-  float centre, radius;
+  HWY_INLINE static BallNose of(const Profile& tool, float wider, float steepness) {
+    const auto centre = static_cast<float>(tool.corner_radius_mm());
+    return {centre, (centre + wider) * (centre + wider), steepness / std::sqrt(1 + steepness * steepness)};
+  }
+  HWY_INLINE Floats height(Floats distance2) const { return all(centre) - root(all(radius2) - distance2); }
+  HWY_INLINE Floats lead(Floats /*beside*/, Floats rim) const { return rim * all(sine); }
 };
 
-/// The lead of a sharp cone. On a path steeper than its flank, the rim is lowest.
-HWY_INLINE Floats cone_lead(float flank, float steepness, Floats beside, Floats rim) {
-  if (steepness >= flank) return rim;
-  return hn::Min(rim,
-                 hn::Abs(beside) * all(steepness / std::sqrt((flank - steepness) * (flank + steepness))));
-}
+/// A sharp cone. On a path steeper than its flank, the rim is lowest.
+struct Flank {
+  float slope, lead_per_beside;
+
+  HWY_INLINE static Flank of(const Profile& tool, float steepness) {
+    const auto slope = static_cast<float>(tool.cone_slope());
+    return {slope, steepness / std::sqrt(std::max((slope - steepness) * (slope + steepness), 1e-30F))};
+  }
+  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
+    return hn::Min(rim, (hn::Abs(beside) + all(1e-9F)) * all(lead_per_beside));
+  }
+};
 
 struct ConeNose {
-  HWY_INLINE ConeNose(const Profile& tool, float wider)
-      : flat(tool.flat_radius_mm() + wider), flank(tool.cone_slope()) {}
-  HWY_INLINE Floats height(Floats distance2) const {
-    return hn::Max(zero(), hn::Sqrt(distance2) - all(flat)) * all(flank);
-  }
-  HWY_INLINE Floats lead(float steepness, Floats beside, Floats rim) const {
-    return hn::Max(cone_lead(flank, steepness, beside, rim), root(all(flat * flat) - beside * beside));
-  }
+  Flank flank;
+  float flat;
 
-  float flat, flank;
+  HWY_INLINE static ConeNose of(const Profile& tool, float wider, float steepness) {
+    return {Flank::of(tool, steepness), static_cast<float>(tool.flat_radius_mm()) + wider};
+  }
+  HWY_INLINE Floats height(Floats distance2) const {
+    return hn::Max(zero(), hn::Sqrt(distance2) - all(flat)) * all(flank.slope);
+  }
+  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
+    return hn::Max(flank.lead(beside, rim), root(all(flat * flat) - beside * beside));
+  }
 };
 
 struct TaperedNose {
-  HWY_INLINE TaperedNose(const Profile& tool, float wider)
-      : ball(tool, wider),
-        flank(tool.cone_slope()),
-        joint(ball.radius * tool.corner_end_radius_mm() / ball.centre),
-        joint_height(ball.centre - joint / flank) {}
+  BallNose ball;
+  Flank flank;
+  float joint, joint_height;
+
+  HWY_INLINE static TaperedNose of(const Profile& tool, float wider, float steepness) {
+    const BallNose ball = BallNose::of(tool, wider, steepness);
+    const Flank flank = Flank::of(tool, steepness);
+    const float joint = (ball.centre + wider) * static_cast<float>(tool.corner_end_radius_mm()) / ball.centre;
+    return {ball, flank, joint, ball.centre - joint / flank.slope};
+  }
   HWY_INLINE Floats height(Floats distance2) const {
-    const Floats on_cone = hn::MulAdd(hn::Sqrt(distance2) - all(joint), all(flank), all(joint_height));
+    const Floats on_cone = hn::MulAdd(hn::Sqrt(distance2) - all(joint), all(flank.slope), all(joint_height));
     return hn::IfThenElse(distance2 < all(joint * joint), ball.height(distance2), on_cone);
   }
-  HWY_INLINE Floats lead(float steepness, Floats beside, Floats rim) const {
-    const Floats ball_rim = root(all(ball.radius * ball.radius) - beside * beside);
-    return hn::Max(cone_lead(flank, steepness, beside, rim), ball.lead(steepness, beside, ball_rim));
+  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
+    return hn::Max(flank.lead(beside, rim), ball.lead(beside, root(all(ball.radius2) - beside * beside)));
   }
-
-  BallNose ball;
-  float flank, joint, joint_height;
 };
 
 struct BullNose {
-  HWY_INLINE BullNose(const Profile& tool, float wider)
-      : flat(tool.flat_radius_mm() + wider), corner(tool.corner_radius_mm()) {}
+  float flat, corner, steepness2;
+
+  HWY_INLINE static BullNose of(const Profile& tool, float wider, float steepness) {
+    return {static_cast<float>(tool.flat_radius_mm()) + wider, static_cast<float>(tool.corner_radius_mm()),
+            steepness * steepness};
+  }
   HWY_INLINE Floats height(Floats distance2) const {
     const Floats into_corner = hn::Max(zero(), hn::Sqrt(distance2) - all(flat));
     return all(corner) - root(all(corner * corner) - into_corner * into_corner);
   }
   // A torus has no handy closed form: bisect for where the outline rises as fast as the path falls.
-  HWY_INLINE Floats lead(float steepness, Floats beside, Floats rim) const {
+  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
     Floats low = root(all(flat * flat) - beside * beside);
     Floats step = (rim - low) * all(0.5F);
     for (int i = 0; i < 11; ++i, step = step * all(0.5F)) {
@@ -103,61 +115,63 @@ struct BullNose {
       const Floats distance2 = squares(trial, beside);
       const Floats into_corner = hn::Max(zero(), hn::Sqrt(distance2) - all(flat));
       const Floats into2 = into_corner * into_corner;
-      const Floats falling = all(steepness * steepness) * distance2 * (all(corner * corner) - into2);
+      const Floats falling = all(steepness2) * distance2 * (all(corner * corner) - into2);
       low = hn::IfThenElse(into2 * trial * trial < falling, trial, low);
     }
     return low + step;
   }
-
-  float flat, corner;
 };
 
 /// A tool, widened and lowered, swept along a chord. Points and heights are relative to `origin`, which is
-/// in the chord's coordinates.
+/// in the chord's coordinates. "Ahead" is downhill.
 template <typename Nose>
 struct ChordSweep {
-  HWY_INLINE ChordSweep(const Profile& tool, const Chord& path, Offset origin, float wider, float lower)
-      : nose(tool, wider),
-        chord(path),
-        radius(static_cast<float>(tool.radius_mm()) + wider),
-        end_z(path.end_z - origin.z - lower) {
-    origin_along = (origin.x - path.end_x) * path.unit_x + (origin.y - path.end_y) * path.unit_y;
-    origin_beside = (origin.y - path.end_y) * path.unit_x - (origin.x - path.end_x) * path.unit_y;
+  Nose nose;
+  float ahead_x, ahead_y, origin_to_foot, origin_beside, run, steepness, foot_z, radius2, rim2;
+
+  HWY_INLINE static ChordSweep of(const Profile& tool, const Chord& chord, Offset origin, float wider,
+                                  float lower) {
+    const float sense = std::copysign(1.0F, -chord.slope);
+    const float foot_back = 0.5F * (1 - sense) * chord.run_mm;  // From the chord's end to its lower end.
+    const float x = chord.end_x - origin.x;
+    const float y = chord.end_y - origin.y;
+    const float radius = static_cast<float>(tool.radius_mm()) + wider;
+    // The rim is drawn in a hair, so that rounding cannot put it outside the tool.
+    return {Nose::of(tool, wider, std::abs(chord.slope)),
+            sense * chord.unit_x,
+            sense * chord.unit_y,
+            sense * (x * chord.unit_x + y * chord.unit_y - foot_back),
+            sense * (x * chord.unit_y - y * chord.unit_x),
+            chord.run_mm,
+            std::abs(chord.slope),
+            chord.end_z - chord.slope * foot_back - origin.z - lower,
+            radius * radius,
+            0.999999F * radius * radius};
   }
 
   HWY_INLINE Floats underside(Floats x, Floats y) const {
-    const Floats along =
-        hn::MulAdd(x, all(chord.unit_x), hn::MulAdd(y, all(chord.unit_y), all(origin_along)));
-    const Floats beside =
-        hn::MulAdd(y, all(chord.unit_x), hn::NegMulAdd(x, all(chord.unit_y), all(origin_beside)));
-    const Floats to_start = all(-chord.run_mm) - along;
-    const Floats to_end = hn::Neg(along);
-    if (chord.slope == 0) return over(all(end_z), squares(clamp(zero(), to_start, to_end), beside));
+    return steepness == 0 ? under<true>(x, y) : under<false>(x, y);
+  }
 
+  template <bool kLevel>
+  HWY_INLINE Floats under(Floats x, Floats y) const {
+    const Floats to_foot =
+        hn::NegMulAdd(x, all(ahead_x), hn::NegMulAdd(y, all(ahead_y), all(origin_to_foot)));
+    const Floats beside = hn::MulAdd(y, all(ahead_x), hn::NegMulAdd(x, all(ahead_y), all(origin_beside)));
     // The height is convex along the path, so the best lead, held to the chord's ends, gives the lowest.
-    // The rim is drawn in a hair, so that rounding cannot put it outside the tool.
-    const Floats rim = root(hn::NegMulAdd(beside, beside, all(0.999999F * radius * radius)));
-    const Floats downhill = nose.lead(std::abs(chord.slope), beside, rim) * all(chord.slope > 0 ? -1 : 1);
-    const Floats lead = clamp(downhill, to_start, to_end);
-    const Floats tip_z = hn::MulAdd(along + lead, all(chord.slope), all(end_z));
-    return over(hn::Max(tip_z, all(end_z - std::max(0.0F, chord.slope * chord.run_mm))),
-                squares(lead, beside));
+    const Floats best = kLevel ? zero() : nose.lead(beside, root(hn::NegMulAdd(beside, beside, all(rim2))));
+    const Floats lead = clamp(best, to_foot - all(run), to_foot);
+    const Floats tip_z = kLevel ? all(foot_z) : hn::MulAdd(to_foot - lead, all(steepness), all(foot_z));
+    const Floats distance2 = squares(lead, beside);
+    return hn::IfThenElse(distance2 <= all(radius2), tip_z + nose.height(distance2), all(kUntouched));
   }
-
-  HWY_INLINE Floats over(Floats tip_z, Floats distance2) const {
-    return hn::IfThenElse(distance2 <= all(radius * radius), tip_z + nose.height(distance2), all(kUntouched));
-  }
-
-  Nose nose;
-  Chord chord;
-  float radius, end_z, origin_along, origin_beside;
 };
 
 /// The same along a level arc in the XY plane. The tool at the arc's end is left out where `is_open`.
 template <typename Nose>
 struct LevelArcSweep {
   HWY_INLINE LevelArcSweep(const Profile& tool, const Curve& arc, Vec3 origin, float margin, bool is_open)
-      : nose(tool, margin),
+      : nose(Nose::of(tool, margin, 0)),
         centre(arc.centre - origin),
         start(arc.from - origin),
         end((is_open ? arc.from : arc.to) - origin),
