@@ -64,8 +64,8 @@ class Adviser {
           if (norm_xy(other) < 0.5) continue;
           turns = turns || other.x * heading.x + other.y * heading.y <
                                std::cos(radians(35)) * norm_xy(other) * norm_xy(heading);
-          was_lighter = was_lighter || (step < 0 && sample.power_w > 0 &&
-                                        sample.power_w < 0.7 * worst.power_w && !is_full_slot(sample));
+          was_lighter = was_lighter || (step < 0 && sample.load > 0 && sample.load < 0.9 * worst.load &&
+                                        !is_full_slot(sample));
         }
         gone_mm += length_mm;
       }
@@ -104,14 +104,13 @@ class Adviser {
   std::string other_remedy(Cause cause) {
     const double floor_mm_min = feed_range(job_, gauge_.tool(), gauge_.move()).lowest_mm_min;
     const std::string rpm = other_rpm();
-    std::string remedy;
-    if (cause == Cause::plunge) {
-      remedy = "ramp in, or use a smaller bit";
-    } else if (const double depth_mm = deepest_mm(floor_mm_min); depth_mm > 0) {
+    // A flat end is as loaded at any depth of a plunge.
+    const bool depth_matters = cause != Cause::plunge || gauge_.tool().cutter.profile.nose_height_mm() > 0;
+    const double depth_mm = depth_matters ? deepest_mm(floor_mm_min) : 0;
+    std::string remedy =
+        cause == Cause::plunge ? "ramp in, or use a smaller bit" : "take a narrower cut or a gentler ramp";
+    if (depth_mm > 0)
       remedy = fmt::format("cut at most {} deep here", format_length(depth_mm, job_.report_inch));
-    } else {
-      remedy = "take a narrower cut or a gentler ramp";
-    }
     return fmt::format("Too heavy even at {}, and slower would burn the wood: {}{}.",
                        format_feed(floor_mm_min, job_.report_inch), remedy, rpm);
   }

@@ -78,6 +78,13 @@ def compare(program: Path, options: list[str], folder: Path) -> float:
     return analyze.seconds / reader.seconds
 
 
+def two_core_ceiling(folder: Path) -> float:
+    """How much more work two processes that share nothing get done than one. Threads cannot beat it."""
+    command = grainforce("analyze", write(folder / "ceiling.nc", programs.relief(70_000)), "--threads", "1")
+    one, two = best_costs(command, ["sh", "-c", '"$@" & "$@"; wait', "-", *command])
+    return 2 * one.seconds / two.seconds
+
+
 def kernel_ratio() -> float:
     output = subprocess.run([BUILD / "tests/bench/kernel_bench", "--benchmark_format=json"],
                             capture_output=True, check=True).stdout
@@ -114,6 +121,7 @@ def main(arguments: list[str]) -> None:
         print(f"{'':30} {'s':>7} {'/ rs274':>8} {'/ rs274':>8} {'/ analyze':>9} {'threads':>8} {'ana. / opt.':>12}")
         ratios = [compare(path, arguments[divide + 1:], folder) for path in paths]
         print(f"analyze / rs274, geometric mean: {statistics.geometric_mean(ratios):.2f}")
+        print(f"two processes over one, the most that this computer allows: {two_core_ceiling(folder):.2f}")
         print(f"force kernel, scalar / vector: {kernel_ratio():.1f}")
         print_extremes(folder)
 

@@ -143,6 +143,13 @@ TEST(Overloads, NameTheirCause) {
   EXPECT_EQ(cause_of("G0 Y-101\nG1 Z-6 F300\nX50 F3000\n", 20), "heavy cut");
 }
 
+TEST(Overloads, SeeACornerWithAStraightBit) {
+  const std::string text = start + "G1 Z-6 F300\nX40\nY40\nG0 Z5\nX0 Y-1\nG1 Z-6\nX41 F3000\nY40\n";
+  const Walked walked(text, fmt::format("{}{}[limits]\nsafety_factor = 1\nforce = 18\n{}helix = 0\n",
+                                        kPlainWood, kBoard, kSixMmBit));
+  EXPECT_EQ(walked.analysis.overloads.at(0).cause, Cause::corner);
+}
+
 TEST(Overloads, BlameTheGrainWhereItTipsTheLoad) {
   const auto job = [](const char* direction, double power_w) {
     return fmt::format("{}{}helix = 0\n[grain]\ndirection = {}\n[limits]\nsafety_factor = 1\npower = {}\n",

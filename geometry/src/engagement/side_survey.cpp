@@ -4,7 +4,7 @@ namespace grainforce::geometry {
 namespace {
 
 constexpr int kStations = 32;
-constexpr int kStationsInGap = 7;
+constexpr int kStationsInGap = 15;
 constexpr int kMostRounds = 3;
 constexpr auto kQuarterTurn = static_cast<float>(kPi / 2);
 /// The outermost stations stand just inside the front half, where a thin finishing cut touches.
