@@ -27,9 +27,35 @@ std::string heading_unit(std::string_view heading) {
   return std::string(trim(heading.substr(0, heading.find_first_of(")]"))));
 }
 
+/// Such as #DIV/0!, #N/A, #WERT! or ####.
+bool is_spreadsheet_error(std::string_view cell) {
+  if (!cell.starts_with('#') || cell.find(' ') != kNone) return false;
+  return cell.ends_with('!') || cell.ends_with('?') || cell.starts_with("#N/") || cell == "#NV" ||
+         (cell.size() > 2 && cell.find_first_not_of('#') == kNone);
+}
+
 bool has_data(const std::vector<std::string>& cells) {
-  const auto filled = [](const std::string& cell) { return !trim(cell).empty(); };
-  return std::ranges::any_of(cells, filled) && !cells.front().starts_with('#');
+  const auto filled =
+      std::ranges::count_if(cells, [](const std::string& cell) { return !trim(cell).empty(); });
+  return cells.front().starts_with('#') ? filled > 1 && is_spreadsheet_error(trim(cells.front()))
+                                        : filled > 0;
+}
+
+/// Takes the blanks or apostrophes out of "18 000" and "18'000". Other cells stay as they are.
+void join_thousands(std::string& cell) {
+  std::size_t at = cell.starts_with('-') ? 1 : 0;
+  const auto digits_at = [&](std::size_t from) {
+    return std::min(cell.find_first_not_of("0123456789", from), cell.size()) - from;
+  };
+  if (digits_at(at) == 0 || digits_at(at) > 3 || cell[at] == '0') return;
+  at += digits_at(at);
+  for (const std::string_view mark : {" ", "\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "'", "’"}) {
+    while (std::string_view(cell).substr(at).starts_with(mark) && digits_at(at + mark.size()) == 3 &&
+           cell.find('/', at) != at + mark.size() + 3) {
+      cell.erase(at, mark.size());
+      at += 3;
+    }
+  }
 }
 
 /// The sign, digits and marks at the start of a cell.
@@ -68,8 +94,35 @@ CsvReader::CsvReader(std::string bytes, std::string name, const std::vector<std:
     throw InputError({name_}, "the file is empty", "Check that it was saved completely.");
   find_header(required);
   for (const std::string& heading : header_) units_.push_back(heading_unit(heading));
+  read_units_row();
+  std::ranges::replace(units_, std::string("1/min"), std::string("rpm"));
   cursor_ = first_row_;
   row_line_ = header_line_;
+}
+
+/// A row under the header gives units if it has no number, and names a length's unit.
+void CsvReader::read_units_row() {
+  Cursor cursor = first_row_;
+  std::vector<std::string> cells;
+  if (!read_row(cursor, cells, false) || !has_data(cells)) return;
+  bool names_length = false;
+  for (std::string& cell : cells) {
+    const std::string_view text = trim(cell);
+    cell = text.starts_with('(') || text.starts_with('[') ? heading_unit(text) : std::string(text);
+    if (cell == "-") cell.clear();
+    if (!numeric_part(cell).empty() && !cell.starts_with("1/")) return;
+    names_length |= !cell.empty() && to_quantity("1 " + cell, Quantity::length);
+  }
+  if (!names_length) return;
+  for (std::size_t column = 0; column < std::min(cells.size(), units_.size()); ++column) {
+    if (units_[column].empty()) units_[column] = cells[column];
+    if (cells[column].empty() || equals_ignoring_case(cells[column], units_[column])) continue;
+    throw InputError(
+        {name_, first_row_.line},
+        fmt::format("{} has the unit {} under it", in_quotes(header_[column]), in_quotes(cells[column])),
+        "Give each column's unit once.");
+  }
+  first_row_ = cursor;
 }
 
 bool CsvReader::read_row(Cursor& cursor, std::vector<std::string>& cells, bool strict) const {
@@ -207,6 +260,7 @@ CsvReader::Decimal CsvReader::decimal_mark() const {
 std::string CsvReader::with_decimal_point(std::string_view cell, std::size_t column) const {
   std::string plain(cell);
   if (plain.starts_with("−")) plain.replace(0, std::string_view("−").size(), "-");
+  join_thousands(plain);
   const std::string number(numeric_part(plain));
   const auto refuse = [&] {
     throw InputError(location(),
@@ -240,7 +294,9 @@ std::optional<double> CsvReader::optional_number(std::size_t column, Quantity qu
   if (heading_has_unit && is_digit(plain.back())) {
     if (!to_quantity("1 " + units_[column], quantity)) {
       throw InputError(
-          {name_, header_line_}, fmt::format("the unit in {} is not known", in_quotes(header_[column])),
+          {name_, header_line_},
+          fmt::format("the unit {} of {} is not known", in_quotes(units_[column]),
+                      in_quotes(header_[column])),
           "Convert the column to mm, mm/min, N, W or degrees, and take the unit out of its name.");
     }
     plain += " " + units_[column];

@@ -46,6 +46,7 @@ constexpr auto kUnits = std::to_array<Unit>({{Quantity::length, "mm", 1},
                                              {Quantity::power, "hp", 745.69987158227},
                                              {Quantity::angle, "deg", 1},
                                              {Quantity::angle, "°", 1},
+                                             {Quantity::angle, "degrees", 1},
                                              {Quantity::rpm, "rpm", 1}});
 
 constexpr std::array<std::string_view, 7> kExamples{"1.5",

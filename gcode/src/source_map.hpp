@@ -34,6 +34,7 @@ struct Step {
   bool sets_feed : 1 = false;       ///< It has an F word, or switches between G93 and G94.
   bool feed_in_inches : 1 = false;  ///< The unit in force when that F was read.
   bool optional : 1 = false;        ///< The operator may skip it with the block-delete switch.
+  bool changes_units : 1 = false;   ///< Controllers differ on the unit of an F on such a line.
   bool machine_move : 1 = false;    ///< G53: such a line is always copied as it is.
 };
 

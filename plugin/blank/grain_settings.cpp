@@ -30,15 +30,7 @@ std::string percent(double share) {
 }
 
 bool follows_density(const forcemodel::Law& law) {
-  std::array<std::array<float, forcemodel::kElementPadding>, 8> arrays{};
-  auto& [chip, angle, along, up, density, tangential, thrust, back] = arrays;
-  chip.fill(0.1F);
-  density.fill(500);
-  density[1] = 700;
-  law.evaluate({.speed_m_s = 5},
-               {chip.size(), chip.data(), angle.data(), along.data(), up.data(), density.data()},
-               {tangential.data(), thrust.data(), back.data()});
-  return tangential[0] != tangential[1];
+  return forcemodel::typical_force_n_mm(law, 0, 500) != forcemodel::typical_force_n_mm(law, 0, 700);
 }
 
 /// Builds the field from the bottom up, in the program's coordinates, and notes what it assumes.
@@ -86,7 +78,8 @@ class GrainBuilder {
     if (settings_.kind == GrainKind::map) return from_map();
     if (settings_.kind == GrainKind::photo) return from_photo();
     const auto& stripes = settings_.stripes;
-    if (settings_.kind == GrainKind::unstated && !(stripes && !stripes->directions.empty())) {
+    const bool matters = !material_.law || material_.law->uses_grain();
+    if (matters && settings_.kind == GrainKind::unstated && !(stripes && !stripes->directions.empty())) {
       const bool in_part = std::any_of(settings_.regions.begin(), settings_.regions.end(),
                                        [](const RegionSettings& piece) { return piece.region.direction; });
       assume(

@@ -164,6 +164,15 @@ struct SignalColumn {
   std::vector<double> Signals::*samples;
 };
 
+double seconds_per_unit(const CsvReader& csv, std::size_t column) {
+  const std::string unit = lower_case(csv.unit(column));
+  if (unit.empty() || unit == "s" || unit.starts_with("sec")) return 1;
+  if (unit == "ms") return 0.001;
+  throw InputError(csv.location(),
+                   fmt::format("the time's unit, {}, is not known", in_quotes(csv.unit(column))),
+                   "Give the time in s or ms.");
+}
+
 /// A new record starts where a condition changes, or the time starts again.
 void add_signals(CsvReader& csv, const std::string& name, bool disc, const MeasurementOptions& options,
                  std::vector<Signals>& records) {
@@ -177,12 +186,13 @@ void add_signals(CsvReader& csv, const std::string& name, bool disc, const Measu
     columns.push_back({csv.column("angle"), Quantity::angle, &Signals::angle_deg});
   }
   const std::size_t time_column = disc ? csv.column("time") : 0;
+  const double time_unit_s = disc ? seconds_per_unit(csv, time_column) : 1;
   Conditions conditions(csv, disc ? std::vector{density, feed} : std::vector{density, helix, grain},
                         options.density_kg_m3, true);
   const std::size_t earlier = records.size();
   while (csv.next_row()) {
     const bool changed = conditions.read();
-    const double time_s = disc ? csv.number(time_column, Quantity::number, {-1e10, 1e10}) : 0;
+    const double time_s = disc ? time_unit_s * csv.number(time_column, Quantity::number, {-1e10, 1e10}) : 0;
     if (changed || (disc && time_s < records.back().time_s.back())) {
       if (records.size() >= kMostRecords) {
         throw InputError(csv.location(),

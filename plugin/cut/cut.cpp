@@ -69,15 +69,18 @@ std::string conditions_outside(const Law& law, const CutResult& result) {
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
-/// Each load is held against the limits alone, so that the rule for passing has one home.
 std::vector<LimitShare> limits_in_force(const Loads& loads, const Limits& limits, const Tool& tool) {
   std::vector<LimitShare> shares;
-  for (float Loads::*load :
-       {&Loads::power_w, &Loads::torque_nm, &Loads::peak_force_n, &Loads::feed_force_n, &Loads::lift_n,
-        &Loads::stress_mpa, &Loads::deflection_mm, &Loads::max_chip_mm}) {
-    Loads alone;
-    alone.*load = loads.*load;
-    if (const LimitShare share = worst_share(alone, limits, tool); share.share() > 0) shares.push_back(share);
+  for (const auto& [limit, value] : {std::pair{Limit::power, loads.power_w},
+                                     {Limit::torque, loads.torque_nm},
+                                     {Limit::force, loads.peak_force_n},
+                                     {Limit::feed_force, loads.feed_force_n},
+                                     {Limit::lift, loads.lift_n},
+                                     {Limit::tool_stress, loads.stress_mpa},
+                                     {Limit::deflection, loads.deflection_mm},
+                                     {Limit::chip, loads.max_chip_mm}}) {
+    const double allowed = allowed_load(limit, limits, tool);
+    if (std::isfinite(allowed)) shares.push_back({limit, value, allowed});
   }
   return shares;
 }
@@ -173,7 +176,7 @@ void add_warnings(const Job& job, const Law& law, CutResult& result) {
          fmt::format("The machine's top feed is {}.", format_feed(job.machine.max_feed_xy_mm_min, inch)));
   }
   if (const double floor_mm_min = feed_floor_mm_min(result.tool, rpm); feed_mm_min < floor_mm_min) {
-    warn("feed_below_floor",
+    warn("below_feed_floor",
          fmt::format("Below {} the bit rubs and can burn the wood. Raise the feed or lower the rpm.",
                      format_feed(floor_mm_min, inch)));
   }

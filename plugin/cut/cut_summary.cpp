@@ -110,9 +110,7 @@ std::string laws_table(const CutResult& result) {
 }  // namespace
 
 std::string cut_summary(const CutResult& result, CutExtras extras) {
-  std::string text = heading(result);
-  if (!result.assumptions.empty()) text += "\nAssumptions\n";
-  for (const std::string& assumption : result.assumptions) text += wrapped("  - ", printable(assumption));
+  std::string text = heading(result) + assumptions_section(result.assumptions);
   text += "\n" + loads_table(result);
   if (extras.grain_sweep) text += sweep_table(result);
   if (extras.laws) text += laws_table(result);

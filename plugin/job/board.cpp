@@ -12,6 +12,15 @@ bool overlap_in_xy(const Box& a, const Box& b, double reach_mm) {
          a.max.y + reach_mm > b.min.y;
 }
 
+/// Of a path that dips below `top_mm`. An upright arc stays whole.
+Curve part_below(const Curve& path, double top_mm, bool mirrored) {
+  const double from_mm = mirrored ? -path.from.z : path.from.z;
+  const double to_mm = mirrored ? -path.to.z : path.to.z;
+  if (std::max(from_mm, to_mm) <= top_mm || (path.is_arc() && path.plane != Plane::xy)) return path;
+  const double t = (top_mm - from_mm) / (to_mm - from_mm);
+  return to_mm < from_mm ? path.part(t, 1) : path.part(0, t);
+}
+
 /// What is known of a board's faces, and from where.
 struct Board {
   std::optional<double> thickness_mm;
@@ -153,8 +162,8 @@ class Placer {
     for (const Machining& machining : programs_) {
       for (const gcode::Move& move : machining.program->moves) {
         if (!move.start_known) continue;
-        const Box tip = tip_bounds(move, placed_.z_points_down);
-        if (tip.min.z >= top_mm) continue;
+        if (tip_bounds(move, placed_.z_points_down).min.z >= top_mm) continue;
+        const Box tip = part_below(move.path, top_mm, placed_.z_points_down).bounds();
         const auto tool = machining.diameters_mm.find(move.tool);
         const double margin_mm = tool != machining.diameters_mm.end() ? tool->second : kNominalDiameterMm;
         box.include(tip.min - Vec3{margin_mm, margin_mm, 0});
@@ -163,17 +172,17 @@ class Placer {
     }
     if (box.empty()) return std::nullopt;
     const double step = round_step_mm();
-    return Box{{step * std::floor(box.min.x / step), step * std::floor(box.min.y / step), bottom_mm},
-               {step * std::ceil(box.max.x / step), step * std::ceil(box.max.y / step), top_mm}};
+    // The rounding of a split point must not add a step.
+    const auto up = [step](double mm) { return step * std::ceil(mm / step - 0.0037); };
+    return Box{{-up(-box.min.x), -up(-box.min.y), bottom_mm}, {up(box.max.x), up(box.max.y), top_mm}};
   }
 
   void place_board(Board board) {
-    using Basis = TopGuess::Basis;
     placed_.z_points_down = points_down(std::nullopt);
     placed_.outline_guessed = true;
     placed_.guessed = !sources_.stock.thickness_mm || !sources_.stock.z_zero;
     const TopGuess guess = guessed_top(board.z_zero == ZZero::bed);
-    const bool zero_on_top = board.z_zero ? board.z_zero == ZZero::top : guess.basis == Basis::zero;
+    const bool zero_on_top = board.z_zero ? board.z_zero == ZZero::top : guess.basis == TopGuess::Basis::zero;
     if (!board.z_zero && zero_on_top) board.notes.emplace_back("Z0 taken as its top");
 
     // A thickness places the board on Z0 only if the cuts are then inside it.
@@ -206,13 +215,24 @@ class Placer {
         faces_known          ? ""
         : board.thickness_mm ? " (state it with --z-zero)"
                              : " (state it with --thickness and --z-zero, or --stock)"));
-    if (zero_on_top || on_bed || guess.basis != Basis::one_level) return;
+    if (!on_bed && board.z_zero != ZZero::top) warn_of_doubt(guess);
+  }
+
+  void warn_of_doubt(const TopGuess& guess) {
+    using Doubt = TopGuess::Doubt;
+    if (guess.doubt == Doubt::none) return;
+    const std::string above = format_length(guess.doubt_height_mm - guess.top_mm, inch_);
+    const std::string sign =
+        guess.doubt == Doubt::one_level ? "every cut is at one height, which does not show how deep it is"
+        : guess.doubt == Doubt::pass_above
+            ? fmt::format("a pass runs {} above the guessed top, and is taken to be in the air", above)
+            : fmt::format("the tool feeds down from {} above the guessed top, so the wood may reach higher",
+                          above);
     placed_.warnings.push_back(
         {0, "stock_top_unknown",
          fmt::format(
-             "every cut is at one height, which does not show how deep it is; all loads rest on a guessed "
-             "depth of {}. Give --thickness with --z-zero, or --stock",
-             format_length(top_mm - guess.lowest_cut_mm, inch_))});
+             "{}; all loads rest on a guessed depth of {}. Give --thickness with --z-zero, or --stock", sign,
+             format_length(guess.top_mm - guess.lowest_cut_mm, inch_))});
   }
 
   static std::string top_note(const TopGuess& guess, bool zero_known) {

@@ -61,7 +61,10 @@ struct EarlierProgram {
 /// Everything about one run but the program, with every default and guess settled.
 struct Job {
   std::shared_ptr<const geometry::Stock> stock;
-  bool stock_guessed = false;  ///< True unless the user or the CAM stated all six faces.
+  /// There may be wood above `stock`. False for a stated box or solid, a box in the comments, and a board
+  /// whose thickness and Z0 the user gave: that has no edges, but it covers every cut, so its air is real
+  /// air.
+  bool stock_guessed = false;
   /// The program's Z grows into the work. It is simulated mirrored, and `stock` is in mirrored coordinates.
   bool z_points_down = false;
   std::vector<EarlierProgram> earlier;

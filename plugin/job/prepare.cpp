@@ -158,6 +158,18 @@ void warn_of_tools(const ChosenTools& chosen, const JobSources& sources, Job& jo
   }
 }
 
+void warn_of_short_tools(const std::map<int, double>& depths_mm, Job& job) {
+  for (const auto& [number, tool] : job.tools) {
+    if (depths_mm.at(number) <= tool.cutter.stickout_mm) continue;
+    job.warnings.push_back(
+        {0, "deeper_than_stickout",
+         fmt::format(
+             "the {} goes {} below the stock's top, but sticks out only {}: the collet may hit the wood",
+             tool.name, format_length(depths_mm.at(number), job.report_inch),
+             format_length(tool.cutter.stickout_mm, job.report_inch))});
+  }
+}
+
 std::string earlier_note(const EarlierProgram& earlier, const ChosenTools& chosen) {
   std::vector<std::string> parts;
   for (const auto& [number, tool] : chosen) {
@@ -201,7 +213,9 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
   job.stock = placed.stock;
   job.stock_guessed = placed.guessed;
   job.z_points_down = placed.z_points_down;
-  job.tools = settle_tools(chosen, deepest_cuts_mm(program, placed), sources, job.report_inch);
+  const std::map<int, double> depths_mm = deepest_cuts_mm(program, placed);
+  job.tools = settle_tools(chosen, depths_mm, sources, job.report_inch);
+  warn_of_short_tools(depths_mm, job);
   check_speeds(program, purpose, job);
   settle_exemptions(program, options, sources, job.feed);
 
@@ -215,7 +229,7 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
         settle_tools(earlier_tools[i], deepest_cuts_mm(earlier.program, placed), sources, job.report_inch);
     job.assumptions.push_back(earlier_note(earlier, earlier_tools[i]));
   }
-  append(job.assumptions, tool_assumptions(chosen, job.tools, job.report_inch));
+  append(job.assumptions, tool_assumptions(chosen, job));
   warn_of_tools(chosen, sources, job);
   if (sources.machine.grbl) append(job.warnings, program.beyond_grbl);
   note_machine(sources, job);
@@ -238,8 +252,9 @@ CutJob prepare_cut_job(const JobOptions& options, double depth_mm) {
     job.warnings.push_back({0, "spindle_speed", *fault});
   job.stock = geometry::box_stock({{-kHalfSlabMm, -kHalfSlabMm, -depth_mm}, {kHalfSlabMm, kHalfSlabMm, 0}});
   job.tools = settle_tools(chosen, {{gcode::kNoTool, depth_mm}}, sources, job.report_inch);
+  warn_of_short_tools({{gcode::kNoTool, depth_mm}}, job);
   forcemodel::Material material = settle_wood(options, sources, MaterialUse::single_cut, false, job);
-  append(job.assumptions, tool_assumptions(chosen, job.tools, job.report_inch));
+  append(job.assumptions, tool_assumptions(chosen, job));
   warn_of_tools(chosen, sources, job);
   note_machine(sources, job);
   note_defaults(sources, chosen, false, job);

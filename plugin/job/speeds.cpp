@@ -53,7 +53,7 @@ void check_speeds(const gcode::Program& program, Purpose purpose, Job& job) {
   }
   if (first_feed == nullptr || any_speed) return;
   throw InputError({program.name, first_feed->line},
-                   "the program cuts, but gives no spindle speed (no S word)",
+                   "the program cuts, but gives no spindle speed (no S word, or S0)",
                    "Give the speed that you set on the router, such as --rpm 18000.");
 }
 

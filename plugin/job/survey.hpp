@@ -16,11 +16,20 @@ struct TopGuess {
     zero,         ///< The cuts lie below Z0.
     passes,       ///< One step above the highest of several passes.
     highest_cut,  ///< Where the ramps start, or the highest point of a relief.
-    one_level,    ///< All cuts are at one height, which says next to nothing.
+    above_cut,    ///< A little above the cuts, which do not show where it is.
+  };
+  /// A reason to think that the wood reaches higher.
+  enum class Doubt : std::uint8_t {
+    none,
+    one_level,      ///< All cuts are at one height.
+    pass_above,     ///< A pass runs above the top.
+    high_approach,  ///< The cuts are shallow, yet the tool feeds down to them from far above.
   };
   double top_mm = 0;
   Basis basis = Basis::zero;
   double lowest_cut_mm = 0;
+  Doubt doubt = Doubt::none;
+  double doubt_height_mm = 0;  ///< Of that pass or approach.
 };
 
 /// The top of the stock on which these programs run. With `mirrored`, every Z is negated first.

@@ -140,7 +140,7 @@ class Writer {
     hint(spec.shape == geometry::Shape::vee && !spec.angle_deg, "angle = 60", "NEEDED: the included angle");
     hint(!spec.flutes, "flutes = 2", "");
     hint(!spec.helix_deg, spec.shape == geometry::Shape::vee ? "helix = 0" : "helix = 30",
-         "0 for a straight bit, which takes about 2.5 times the force");
+         "0 for a straight bit: about 2.5 times the force in solid wood");
     hint(!spec.downcut, "downcut = false", "");
     hint(!spec.stickout_mm,
          "stickout = " + format_number(4 * spec.diameter_mm.value_or(kNominalDiameterMm), 1),

@@ -4,6 +4,7 @@
 
 #include "base/quantity.hpp"
 #include "base/text.hpp"
+#include "forcemodel/material.hpp"
 
 namespace grainforce {
 namespace {
@@ -183,7 +184,10 @@ Tool settle_tool(const ToolSpec& spec, double deepest_cut_mm, std::optional<doub
   return tool;
 }
 
-std::vector<std::string> tool_assumptions(const ChosenTools& chosen, const Tools& settled, bool inch) {
+std::vector<std::string> tool_assumptions(const ChosenTools& chosen, const Job& job) {
+  const bool inch = job.report_inch;
+  const bool straight_is_harder = job.law && forcemodel::typical_force_n_mm(*job.law, 0, 700) >
+                                                 1.5 * forcemodel::typical_force_n_mm(*job.law, 30, 700);
   std::vector<std::string> lines;
   add_sourced(lines, chosen, &ChosenTool::from_comments, "the program's comments", inch);
   add_sourced(lines, chosen, &ChosenTool::from_settings, "the settings file", inch);
@@ -193,9 +197,9 @@ std::vector<std::string> tool_assumptions(const ChosenTools& chosen, const Tools
   Phrases helices(chosen.size());
   for (const auto& [number, tool] : chosen) {
     const ToolSpec& spec = tool.spec;
-    const forcemodel::Cutter& cutter = settled.at(number).cutter;
+    const forcemodel::Cutter& cutter = job.tools.at(number).cutter;
     const bool drill = cutter.profile.shape() == Shape::drill;
-    const bool spiral = !spec.helix_deg && cutter.helix_deg > 0 && !drill;
+    const bool spiral = straight_is_harder && !spec.helix_deg && cutter.helix_deg > 0 && !drill;
     lines.insert(lines.end(), tool.assumptions.begin(), tool.assumptions.end());
     shapes.add(!spec.shape, number, std::string(shape_key(cutter.profile.shape())));
     helices.add(spiral, number, fmt::format("{:g}°", cutter.helix_deg));

@@ -16,7 +16,7 @@ void require_outlines(const ChosenTools& tools, const std::string& program_name,
 /// A tool with a known outline, with the defaults of docs/model.md for all that its description leaves out.
 Tool settle_tool(const ToolSpec& spec, double deepest_cut_mm, std::optional<double> min_chip_mm, bool inch);
 
-/// Every value of these tools that the user did not state.
-std::vector<std::string> tool_assumptions(const ChosenTools& chosen, const Tools& settled, bool inch);
+/// Every value of these tools that the user did not state. The job's tools and law must be set.
+std::vector<std::string> tool_assumptions(const ChosenTools& chosen, const Job& job);
 
 }  // namespace grainforce

@@ -28,6 +28,15 @@ std::string wrapped(std::string_view prefix, std::string_view text) {
   return out + '\n';
 }
 
+std::string assumptions_section(const std::vector<std::string>& assumptions) {
+  std::string text = assumptions.empty() ? "" : "\nAssumptions\n";
+  for (const std::string& assumption : assumptions) {
+    const std::string shown = printable(assumption);
+    text += wrapped("  - ", std::string_view(shown).substr(0, shown.find_last_not_of('.') + 1));
+  }
+  return text;
+}
+
 std::string aligned(const std::vector<std::vector<std::string>>& rows, std::string_view alignment) {
   std::vector<std::size_t> widths(alignment.size());
   for (const auto& row : rows) {

@@ -13,6 +13,9 @@ inline constexpr std::size_t kTerminalWidth = 100;
 /// `prefix`, then the words of `text`, in lines that fit the terminal. Later lines align under the text.
 std::string wrapped(std::string_view prefix, std::string_view text);
 
+/// The section "Assumptions", after an empty line; nothing where there are none.
+std::string assumptions_section(const std::vector<std::string>& assumptions);
+
 /// Rows in aligned columns, indented by two. `alignment` has an 'l' or an 'r' for each column.
 std::string aligned(const std::vector<std::vector<std::string>>& rows, std::string_view alignment);
 

@@ -47,15 +47,6 @@ std::string heading(const gcode::Program& program, const Job& job) {
   return printable(text) + "\n";
 }
 
-std::string assumptions_section(const Job& job) {
-  std::string text = job.assumptions.empty() ? "" : "\nAssumptions\n";
-  for (const std::string& assumption : job.assumptions) {
-    const std::string shown = printable(assumption);
-    text += wrapped("  - ", std::string_view(shown).substr(0, shown.find_last_not_of('.') + 1));
-  }
-  return text;
-}
-
 std::string warnings_section(const Analysis& analysis) {
   std::string text = analysis.warnings.empty() ? "" : "\nWarnings\n";
   std::map<std::string, std::size_t> counts;
@@ -253,14 +244,15 @@ std::string verdict(const Optimization& optimization) {
 }
 
 std::string summary_text(const gcode::Program& program, const Job& job, const Analysis& analysis) {
-  return heading(program, job) + assumptions_section(job) + operations_section(program, job, analysis) +
-         totals_line(job, analysis.summary) + overloads_section(job, analysis, "Overloads, worst first") +
-         warnings_section(analysis) + "\n" + wrapped("", verdict(analysis) + unlimited_note(job));
+  return heading(program, job) + assumptions_section(job.assumptions) +
+         operations_section(program, job, analysis) + totals_line(job, analysis.summary) +
+         overloads_section(job, analysis, "Overloads, worst first") + warnings_section(analysis) + "\n" +
+         wrapped("", verdict(analysis) + unlimited_note(job));
 }
 
 std::string summary_text(const gcode::Program& input, const Job& job, const Optimization& optimization) {
   const Analysis& after = optimization.after;
-  return heading(input, job) + assumptions_section(job) +
+  return heading(input, job) + assumptions_section(job.assumptions) +
          operations_section(optimization.program, job, after) + comparison_section(optimization) +
          overloads_section(job, after, "Overloads that remain, by the lines of the new program") +
          warnings_section(after) + "\n" + wrapped("", verdict(optimization) + unlimited_note(job));

@@ -129,7 +129,8 @@ TEST(Csv, ReadsWhatSpreadsheetsSave) {
         "sep=|\ndepth|power_w\n2.5|1200\n# a remark\n25.4|80\n"s,
         "note\tdepth\tpower_w\n\"two\nlines, \"\"quoted\"\"\"\t2.5\t1,200\n\t1in\t80\n"s,
         "\"depth\",\"power_w\"\n\"2,5\",\"1200\"\n\"25,400\",80\n"s,
-        "depth (in),power_w\n2.5mm,\"1,200.0\"\n1,80\n"s,
+        "depth;power_w\n2,5;1 200\n#3;70\n25,4;80\n"s, "depth;power_w\n2,5;1\u202F200,0\n25,4;80\n"s,
+        "depth,power_w\n[cm],W\n0.25,1'200\n2.54,80\n"s, "depth (in),power_w\n2.5mm,\"1,200.0\"\n1,80\n"s,
         encode_text("depth\tpower_w\r\n2.5\t1200\r\n25.4\t80\r\n", {Encoding::utf16_le, true})}) {
     EXPECT_EQ(read_sheet(bytes), (std::vector{2.5, 1200., 25.4, 80.})) << bytes;
   }
@@ -145,7 +146,11 @@ TEST(Csv, RefusesWithTheLine) {
       {"depth,power_w\n\n1,nan\n", "s.csv:3: \"nan\" in column \"power_w\" is not a number"},
       {"depth,power_w\n1\n", "s.csv:2: column \"power_w\" is empty"},
       {"depth,power_w\n1,\"2\n", "s.csv:2: a quote is never closed"},
-      {"depth (ell),power_w\n1,2\n", "s.csv:1: the unit in"},
+      {"depth (ell),power_w\n1,2\n", "s.csv:1: the unit \"ell\""},
+      {"depth,power_w\n1,2\n#DIV/0!,80\n", "s.csv:3: \"#DIV/0!\" in column \"depth\" is not a number"},
+      {"depth,power_w\n#N/A,80\n", "s.csv:2: \"#N/A\""},
+      {"depth,power_w\n1,12 00\n", "is not a number"},
+      {"depth (in),power_w\nmm,W\n1,2\n", "s.csv:2: \"depth (in)\" has the unit \"mm\""},
       {"PK\x03\x04", "not CSV"},
       {" \n", "empty"}};
   for (const auto& entry : cases) EXPECT_CONTAINS(refusal_of([&] { read_sheet(entry.first); }), entry.second);

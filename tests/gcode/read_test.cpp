@@ -69,7 +69,7 @@ TEST(Read, FollowsEachWayOfWritingMoves) {
       {"G38.2 Z-30 F40\nG10 L20 P1 Z3\nG0 X1", "1,0,3"},
       {"G28 Z\nG92 Z0.5\nG1 X1 F9", "1,0,0.5@9"},
       {"M0\nG92 Z0\nG1 Z-1 F9", "0,0,-1@9"},
-      {"$H\nG1 X1 F9\nX2", "?1,0,0@9 ?2,0,0@9", "unknown_position:5"},
+      {"$H\nG1 X1 F9\nX2", "?1,0,0@9 ?2,0,0@9"},
       // Offsets
       {"G0 X10\nM0\nG92 X0\nG0 X1", "10,0,5 11,0,5"},
       {"G0 X10\nG92 X0\nG0 X1\nG92.2\nG0 X1\nG92.3\nG0 X2", "10,0,5 11,0,5 1,0,5 12,0,5"},

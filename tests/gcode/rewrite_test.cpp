@@ -103,6 +103,9 @@ TEST(Rewrite, LetsNoFeedLeak) {
                               {"G1 X1 F900\nG38.2 Z-9\n", "G1 X1 F300\nG38.2 Z-9 F900\n", kSlow},
                               {"G1 X1 F900\nG53 G1 Z0\n", "G1 X1 F300\nF900\nG53 G1 Z0\n", kSlow},
                               {"G1 X1 F900\nG20\nX2\n", "G1 X1 F300\nF900\nG20\nX2\n", kSlow},
+                              {"G20 G1 X1 F40\n", "G20 G1 X1 F10\n", {{0.5, 508}, {1, 254}}},
+                              {"F900\nG20 G1 X1\n", "F900\nF254\nG20 G1 X1\n", {{0.5, 508}, {1, 254}}},
+                              {"G20 F40\nG21 G1 X9\n", "G20 F40\nF10\nG21 G1 X9\n", {{1, 254}}},
                               {"G1 X1 F900\n/X2 F500\nX3\n", "G1 X1 F300\nF900\n/X2 F500\nX3\n", kSlow},
                               {"G1 X1 F900\nM30\nG1 X2\n", "G1 X1 F300\nM30\nG1 X2 F900\n", kSlow},
                           });

@@ -39,6 +39,22 @@ TEST(ToolFlag, TakesPropertiesAfterCommas) {
   EXPECT_FALSE(contains(notes_of(job), "2.5 times"));
 }
 
+TEST(ToolFlag, WarnsOfACutBeyondTheStickOut) {
+  EXPECT_CONTAINS(notes_of(job_of(slot(), options_of({{"tool", "flat:1,stickout=2.5"}}))),
+                  "deeper_than_stickout");
+  EXPECT_FALSE(
+      contains(notes_of(job_of(slot(), options_of({{"tool", "flat:0.5"}}))), "deeper_than_stickout"));
+}
+
+TEST(Defaults, SayNothingUntrueOfALawThatIgnoresThem) {
+  for (const char* material : {"[material]\nname = \"mdf\"", "[material]\nmodel = \"linear\"\nkt = 40"}) {
+    const std::string notes = notes_of(job_of(slot(), options_of({{"tool", "flat:6"}}, material)));
+    EXPECT_CONTAINS(notes, "helix 30°");
+    EXPECT_FALSE(contains(notes, "2.5 times")) << notes;
+    EXPECT_FALSE(contains(notes, "Grain")) << notes;
+  }
+}
+
 TEST(Defaults, FollowTheModelAndAreSaid) {
   const Job job = job_of(slot(), options_of({}, "[[tool]]\ndiameter = 5"));
   EXPECT_EQ(cutter(job).helix_deg, 30);

@@ -35,7 +35,11 @@ TEST(StockGuess, FindsTheTop) {
       {"only at Z0", passes({0}, 4), 2},
       {"a helix from above Z0", start + "G0 X3 Y0 Z2.5\nG2 I-3 Z1.5\nG2 I-3 Z0.5\nG2 I-3 Z-0.5\nG1 X9\n", 0},
       {"a helix to the bed", start + "G0 X3 Y0 Z20\nG1 Z12\nG2 I-3 Z8\nG2 I-3 Z4\nG2 I-3 Z0\nG2 I-3\n", 12},
-      {"a relief over the bed", start + "G0 X0 Y0 Z30\nG1 Z14\nX10 Z17\nX20 Z13\nX30 Z19\nX40 Z15\n", 19}};
+      {"a relief over the bed", start + "G0 X0 Y0 Z30\nG1 Z14\nX10 Z17\nX20 Z13\nX30 Z19\nX40 Z15\n", 19},
+      {"a ramp through to the spoilboard", start + "G0 X0 Y0 Z30\nZ23\nG1 Z18\nX60 Z-0.2\nX900\nY600\n", 18},
+      {"a ramp from the height of travel", start + "G0 X0 Y0 Z10\nG1 X100 Z-6\nX150\n", 0},
+      {"an upright arc that dips", start + "G0 X0 Y0 Z5\nG1 Z1\nG18 G2 X10 I5\n", 0},
+      {"from the side, with no move in Z", start + "G0 X0 Y0 Z-5\nG1 X80\n", 0}};
   for (const auto& [name, program, top_mm] : cases) {
     const Job job = job_with(program);
     EXPECT_NEAR(job.stock->bounds().max.z, top_mm, 1e-9) << name;
@@ -44,6 +48,35 @@ TEST(StockGuess, FindsTheTop) {
     EXPECT_CONTAINS(notes_of(job), "Stock guessed");
   }
   EXPECT_CONTAINS(notes_of(job_with(passes({0}, 4))), "stock_top_unknown");
+}
+
+TEST(StockGuess, WarnsWhereTheWoodMayReachHigher) {
+  const std::string start = "G21 G90 M3 S18000 F900\nG0 X0 Y0 Z25\n";
+  for (const std::string& program :
+       {passes({-0.2}, 23), passes({0.5, -0.2}, 23), start + "G1 Z0\nX30\nX33 Z3\nX36 Z0\nX80\n",
+        start + "G81 Z-0.5 R21\n", start + "G83 Z-0.5 R21 Q3\n",
+        start + "G1 Z4\nX10\nG0 Z25\nX0\nG1 Z-3\nX400\n"}) {
+    EXPECT_CONTAINS(notes_of(job_with(program)), "stock_top_unknown") << program;
+    EXPECT_FALSE(contains(notes_of(job_with(program, {{"z-zero", "top"}})), "stock_top_unknown")) << program;
+  }
+  for (const std::string& program : {passes({-0.2}, 5), passes({-3}, 25), passes({15, 12, 9}, 25, "G1")})
+    EXPECT_FALSE(contains(notes_of(job_with(program)), "stock_top_unknown")) << program;
+  // A short dado shows that the long cut just below Z0 goes through the board.
+  EXPECT_GT(job_with(start + "G1 Z12\nX20\nG0 Z25\nX0\nG1 Z-0.2\nX900\n").stock->bounds().max.z, 12);
+}
+
+TEST(StockGuess, IsTheSameWhereverMovesAreSplit) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"G0 X0 Y0 Z10\nG1 X100 Z-6\nX150\n", "G0 X0 Y0 Z10\nG1 X12.5 Z8\nX50 Z2\nX100 Z-6\nX150\n"},
+      {"G0 X0 Y0 Z24\nG1 X100 Z4\nX150\n", "G0 X0 Y0 Z24\nG1 X25 Z19\nX100 Z4\nX150\n"},
+      {"G0 X0 Y0 Z5\nG1 Z-10\nX140 Z4\n", "G0 X0 Y0 Z5\nG1 Z-1\nZ-10\nX130 Z3\nX140 Z4\n"},
+      {"G0 X0 Y0 Z25\nG1 Z18\nG18 G2 X10 I5\n", "G0 X0 Y0 Z25\nG1 Z18\nG18 G2 X2 Z14 I5\nX10 Z18 I3 K4\n"}};
+  for (const auto& [whole, split] : cases) {
+    const Box expected = job_with("G21 M3 S9000 F900\n" + whole).stock->bounds();
+    const Box box = job_with("G21 M3 S9000 F900\n" + split).stock->bounds();
+    EXPECT_EQ(box.min, expected.min) << whole;
+    EXPECT_EQ(box.max, expected.max) << whole;
+  }
 }
 
 TEST(StockGuess, InventsNoWoodAroundAToolThatNeverComesDown) {

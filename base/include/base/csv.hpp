@@ -11,8 +11,8 @@
 namespace grainforce {
 
 /// A table as a spreadsheet saves it: any encoding and line end, commas, semicolons, tabs or bars between
-/// cells, a "sep=" line, title rows above the header, quotes, empty rows, "#" comment rows and decimal
-/// commas. It is read one row at a time; every fault is an InputError with its line.
+/// cells, a "sep=" line, title rows above the header, a row of units under it, quotes, empty rows, "#"
+/// comment rows and decimal commas. It is read one row at a time; every fault is an InputError with its line.
 class CsvReader {
  public:
   /// The header is the first row that has every `required` column. `name` is the file's, for messages.
@@ -24,6 +24,8 @@ class CsvReader {
   /// Case, spaces and punctuation in a name do not matter, and neither does a unit in brackets after it.
   std::optional<std::size_t> find_column(std::string_view name) const;
   std::size_t column(std::string_view name) const;  ///< Throws where it is missing.
+  /// As the header or the row under it gives it; empty where they give none.
+  const std::string& unit(std::size_t column) const { return units_.at(column); }
 
   /// Moves to the next row that is not empty; false at the end.
   bool next_row();
@@ -47,6 +49,7 @@ class CsvReader {
 
   bool read_row(Cursor& cursor, std::vector<std::string>& cells, bool strict) const;
   void find_header(const std::vector<std::string>& required);
+  void read_units_row();
   Decimal decimal_mark() const;
   std::string with_decimal_point(std::string_view cell, std::size_t column) const;
 

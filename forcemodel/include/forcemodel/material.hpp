@@ -70,4 +70,8 @@ struct Material {
 /// The law of a model that needs no coefficients from the user; null for any other model.
 std::shared_ptr<const Law> published_law(std::string_view model, std::optional<double> moisture_pct);
 
+/// The law's force on a millimetre of edge in an ordinary cut across the grain: for finding what it depends
+/// on.
+double typical_force_n_mm(const Law& law, double helix_deg, double density_kg_m3);
+
 }  // namespace grainforce::forcemodel

@@ -68,9 +68,11 @@ class StockReader {
   }
 
   /// Sizes with no unit may be in the drawing's unit rather than the program's, which shows in how far they
-  /// are from the toolpath's own extent. Then they are left out.
-  bool suits_toolpath(const Size& width) const {
+  /// are from the toolpath's own extent. Then they are left out, unless they describe a sheet.
+  bool suits_toolpath(const Size& width, const std::optional<Size>& thickness) const {
     if (width.unit != Size::Unit::none) return true;
+    const double thickness_mm = thickness ? thickness->mm(mm_per_unit_) : 0;
+    if (thickness_mm >= 3 && thickness_mm <= 50) return true;
     Box extent;
     for (const Move& move : program_.moves) {
       if (move.end_known) extent.include(move.path.to);
@@ -84,7 +86,7 @@ class StockReader {
     const auto width = size_after(text, "X");
     if (!width || has_tried_vectric_) return;
     has_tried_vectric_ = true;
-    if (!suits_toolpath(*width)) return;
+    if (!suits_toolpath(*width, size_after(text, "Z"))) return;
     set_size(stock_.size_x_mm, width);
     set_size(stock_.size_y_mm, size_after(text, "Y"));
     set_size(stock_.thickness_mm, size_after(text, "Z"));

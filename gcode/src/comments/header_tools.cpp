@@ -83,10 +83,16 @@ class ToolReader {
     return tool(program_.moves[next_cut_].tool);
   }
 
+  /// `T3 : 6.0`
+  bool is_cambam_row(std::string_view rest, const Size& size) const {
+    const bool alone = size.end == rest.size() && rest.find_first_not_of(": ") == size.begin;
+    return cam_ == Cam::cambam || (alone && rest.find('.') != std::string_view::npos);
+  }
+
   void read_table_row(const ToolRow& row) {
     if (const auto diameter = size_after(row.rest, "D"); diameter && after_start(row.rest, "D")) {
       read_fusion_row(row, diameter->mm(mm_per_unit()));
-    } else if (const auto size = size_after(row.rest, ":"); size && cam_ == Cam::cambam) {
+    } else if (const auto size = size_after(row.rest, ":"); size && is_cambam_row(row.rest, *size)) {
       tool(row.number).diameter_mm = size->mm(mm_per_unit());
     } else if (row.rest.starts_with('=') || row.rest.starts_with(':')) {
       describe_by_name(row.rest.substr(1), tool(row.number));
@@ -111,6 +117,7 @@ class ToolReader {
     const double corner_mm = corner ? corner->mm(mm_per_unit()) : 0;
     const double taper_deg = size_after(row.rest, "TAPER").value_or(Size{}).value;
     found.diameter_mm = diameter_mm;
+    if (names_a_form_cutter(type)) return describe_by_name(type, found);
     if (named == HeaderShape::drill || taper_deg >= 90) {
       found.shape = HeaderShape::drill;
       found.included_angle_deg = taper_deg;
@@ -123,7 +130,7 @@ class ToolReader {
         if (corner_mm == 0) found.tip_diameter_mm = diameter_mm;
         found.diameter_mm.reset();
       }
-    } else if (corner && named != HeaderShape::vee && !names_a_form_cutter(type)) {
+    } else if (corner && named != HeaderShape::vee) {
       shape_by_corner(corner_mm, found);
     }
     if (type.find('=') == std::string_view::npos) describe_by_name(type, found);
@@ -227,6 +234,11 @@ class ToolReader {
     if (const auto numbers = after_start(text, "TOOL/DRILL")) return read_cutviewer_tool(*numbers, true);
     for (const std::string_view label : {"Tool:", "Tool=", "Tool =", "* Tool:"}) {
       if (const auto rest = after_start(text, label)) return read_labelled_tool(*rest);
+    }
+    if (auto rest = after_start(text, "Tool")) {
+      const auto number = take_count(*rest);
+      const auto name = after_start(trim(*rest), ":");
+      if (number && name) return describe_by_name(*name, tool(*number));
     }
     for (const std::string_view label : {"Bit diameter", "Tool diameter"}) {
       const auto diameter = after_start(text, label) ? size_after(text, label) : std::nullopt;

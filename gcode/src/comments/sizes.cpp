@@ -125,7 +125,7 @@ std::optional<Size> size_after(std::string_view text, std::string_view key) {
   for (std::size_t at = 0; at + key.size() < text.size(); ++at) {
     if ((at > 0 && is_letter(text[at - 1])) || !equals_ignoring_case(text.substr(at, key.size()), key))
       continue;
-    const std::size_t begin = text.find_first_not_of(" \t=:", at + key.size());
+    const std::size_t begin = text.find_first_not_of(" \t=:~", at + key.size());
     if (begin != std::string_view::npos && starts_number(text, begin)) return take_size(text, begin, true);
   }
   return std::nullopt;

@@ -32,6 +32,13 @@ bool is_beside(std::string_view name, const Size& size, std::initializer_list<st
                      [&](auto word) { return after.starts_with(word) || before.ends_with(word); });
 }
 
+/// As in "60 deg V"; without an angle, a V may be a version.
+bool has_lone_v(std::string_view name) {
+  const std::vector<Size> sizes = sizes_in(name, true);
+  return (" " + lower_case(name) + " ").find(" v ") != std::string::npos &&
+         std::ranges::count(sizes, Size::Unit::degree, &Size::unit) > 0;
+}
+
 void set_if_single(std::optional<double>& field, const std::vector<double>& values) {
   // One size may be given twice, in both units.
   const auto differs = [&](double value) { return std::abs(value - values.front()) > 0.01 * values.front(); };
@@ -49,13 +56,13 @@ bool names_a_form_cutter(std::string_view name) {
 std::optional<HeaderShape> shape_named_in(std::string_view name) {
   if (names_a_form_cutter(name)) return std::nullopt;
   const std::string letters = squeezed(name);
-  const bool ball = mentions(letters, {"ball", "kugel"});
+  const bool ball = mentions(letters, {"ball", "kugel", "corebox", "roundnose"});
   if (mentions(letters, {"taper", "konisch"}))
     return ball ? std::optional(HeaderShape::tapered_ball) : std::nullopt;
   if (ball) return HeaderShape::ball;
   if (mentions(letters, {"bull", "torus", "torisch"})) return HeaderShape::bull;
-  if (mentions(letters,
-               {"vbit", "vcarv", "vgroov", "vee", "chamfer", "engrav", "countersink", "fasen", "gravier"})) {
+  if (has_lone_v(name) || mentions(letters, {"vbit", "vcarv", "vgroov", "vee", "chamfer", "engrav",
+                                             "countersink", "fasen", "gravier"})) {
     return HeaderShape::vee;
   }
   if (mentions(letters, {"drill", "bohrer"})) return HeaderShape::drill;
@@ -73,6 +80,7 @@ void describe_by_name(std::string_view name, HeaderTool& tool) {
   if (!tool.shape) tool.shape = shape_named_in(name);
   tool.downcut |= mentions(letters, {"downcut", "downspiral", "downshear"});
   tool.straight |= mentions(letters, {"straight"});
+  if (!tool.flutes && mentions(letters, {"singleflute", "oneflute", "einschneider"})) tool.flutes = 1;
 
   std::vector<double> diameters;
   std::vector<double> tips;
@@ -84,7 +92,9 @@ void describe_by_name(std::string_view name, HeaderTool& tool) {
     } else if (size.unit == Size::Unit::degree) {
       angles.push_back(value);
     } else if (size.unit != Size::Unit::none &&
-               !is_beside(name, size, {"shank", "long", "length", "loc", "radius"})) {
+               !is_beside(name, size,
+                          {"shank", "long", "length", "loc", "oal", "radius", "depth", "deep", "doc", "step",
+                           "stepover", "stepdown", "stickout", "reach"})) {
       (is_beside(name, size, {"tip"}) ? tips : diameters).push_back(std::abs(size.mm(1)));
     }
   }

@@ -44,6 +44,7 @@ struct Actions {
   bool dwell = false;
   bool uses_p = false;  ///< P is not a count of turns.
   bool feed_mode_changed = false;
+  bool units_changed = false;
   bool tool_length_changed = false;
   bool notation_changed = false;  ///< Units, distance mode, plane or work system are named.
   bool stops_after = false;       ///< G9 and the pauses.

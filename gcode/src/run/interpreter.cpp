@@ -125,8 +125,10 @@ void Interpreter::run_words() {
     remarks_.warnings.add(line_, "blank_in_number",
                           "a number has blanks between its digits, which are read as one number");
   }
+  const Units units_before = modes_.units;
   actions_ = block_.g_codes.empty() && block_.m_codes.empty() ? Actions{}
                                                               : apply_codes(block_, line_, modes_, remarks_);
+  if (modes_.units != units_before) change_units(units_before);
   source_.dialect.marlin_codes |= actions_.marlin_code || (traits.marlin_text && !block_.g_codes.empty());
   source_.dialect.checksums |= traits.checksum != 0;
   if (block_.has_any(letters("ABCEUVW"))) check_letters();
@@ -142,6 +144,17 @@ void Interpreter::run_words() {
     record_step(first_move, travel);
   }
   finish_line();
+}
+
+/// LinuxCNC reads a line's F before its G20 or G21, and so in the old unit. GRBL reads it in the new one.
+void Interpreter::change_units(Units before) {
+  if (before == Units::unstated && modes_.units == Units::mm) return;
+  actions_.units_changed = actions_.keep_whole = true;
+  if (before == Units::unstated || !block_.has('F')) return;
+  remarks_.warnings.add(
+      line_, "conflicting_units",
+      "an F stands on the line that changes the unit; it is read in the new unit, but LinuxCNC "
+      "reads it in the old one. Put the change on a line of its own");
 }
 
 void Interpreter::check_letters() {
@@ -225,6 +238,7 @@ void Interpreter::record_step(std::size_t first_move, Step::Travel travel) {
   step.sets_feed = block_.has('F') || actions_.feed_mode_changed;
   step.feed_in_inches = feed_in_inches_;
   step.optional = block_.traits.optional;
+  step.changes_units = actions_.units_changed;
   step.machine_move = actions_.machine_coordinates;
   source_.dialect.feed_on_rapid |= travel == Step::Travel::rapid && block_.has('F');
 }

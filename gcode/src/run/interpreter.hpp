@@ -46,6 +46,7 @@ class Interpreter final : private ControllerValues {
   void run_line();
   void run_words();
   void record_comments();
+  void change_units(Units before);
   void check_letters();
   void set_feed_speed_and_tool();
   double dwell_seconds(const Word& word, bool may_be_milliseconds);
@@ -70,7 +71,7 @@ class Interpreter final : private ControllerValues {
   void shape_arc(Curve& path, bool clockwise);
   void run_cycle();
   Move& add_move(const Curve& path, unsigned named_axes, bool rapid);
-  void remark_on(const Move& move, unsigned named_axes);
+  void remark_on(const Move& move);
   void move_frames_to_their_origins();
 
   SourceMap& source_;

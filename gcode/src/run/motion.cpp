@@ -250,7 +250,7 @@ Move& Interpreter::add_move(const Curve& path, unsigned named_axes, bool rapid) 
   move.compensated = modes_.compensation || leaving_compensation_;
   move.stops_before = std::exchange(at_rest_, false) || modes_.exact_stop;
   move.inch = notation_.inch;
-  remark_on(move, named_axes);
+  remark_on(move);
 
   leaving_compensation_ =
       modes_.compensation || (leaving_compensation_ && (block_.axes() & plane_axes(modes_.plane)) == 0);
@@ -265,7 +265,7 @@ Move& Interpreter::add_move(const Curve& path, unsigned named_axes, bool rapid) 
   return move;
 }
 
-void Interpreter::remark_on(const Move& move, unsigned named_axes) {
+void Interpreter::remark_on(const Move& move) {
   if (coordinates_.frame_count() > frames_told_ && !move.rapid && move.start_known && move.frame > 0) {
     frames_told_ = coordinates_.frame_count();
     remarks_.warnings.add(line_, "unknown_offset",
@@ -279,13 +279,7 @@ void Interpreter::remark_on(const Move& move, unsigned named_axes) {
                           "controllers stop at the end");
   }
   fed_from_known_ |= move.start_known;
-  if (move.start_known) return;
-  fed_by_increments_from_unknown_ |= modes_.incremental;
-  if (!move.end_known && (named_axes & ~coordinates_.known) == 0) {
-    remarks_.warnings.add(
-        line_, "unknown_position",
-        "a feed move is not checked, since the program has not yet given X, Y and Z a position");
-  }
+  fed_by_increments_from_unknown_ |= !move.start_known && modes_.incremental;
 }
 
 void Interpreter::move_frames_to_their_origins() {

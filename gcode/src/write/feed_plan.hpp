@@ -22,6 +22,7 @@ struct LinePlan {
   static constexpr std::uint32_t kWhole = UINT32_MAX;
 
   double first = 0;
+  double first_before = 0;       ///< `first` in the unit of the line before, for `keep_text`.
   double restore_after = 0;      ///< An F for a new line after it; below 0, a copy of its own computed F.
   std::uint32_t split = kWhole;  ///< See FeedPlan::split.
   Feed feed = Feed::programmed;

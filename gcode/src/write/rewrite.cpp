@@ -117,7 +117,7 @@ class Writer {
       editor_.replace_value(own, product + ']');
     } else if (plan.keep_text) {
       editor_.start_feed_line(out_);
-      editor_.append_feed_value(out_, plan.first);
+      editor_.append_feed_value(out_, plan.first_before);
       end_new_line(line);
       if (editor_.block().has('F')) editor_.remove(own);
     } else {

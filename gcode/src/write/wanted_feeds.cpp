@@ -142,7 +142,11 @@ void FeedPlan::plan_repeated_line(const Step& step, const Runs& runs) {
 void FeedPlan::plan_whole_line(const Step& step, LinePlan::Feed feed, double value) {
   constexpr std::size_t kSurelyShort = 56;
   bool keep_text = step.machine_move && !source_.dialect.checksums;
-  if (keep_text || source_.whole_line(step.line).size() > kSurelyShort) {
+  double value_before = value;
+  if (step.changes_units && !step.sets_feed && !source_.dialect.checksums) {
+    keep_text = true;
+    value_before = rounded_down(notation(step).inch ? value * kMmPerInch : value / kMmPerInch, 5e-6);
+  } else if (keep_text || source_.whole_line(step.line).size() > kSurelyShort) {
     editor_.open(step.line);
     const bool is_scaled = feed == LinePlan::Feed::scaled;
     scratch_.assign(is_scaled ? 24 : 0, ' ');
@@ -161,6 +165,7 @@ void FeedPlan::plan_whole_line(const Step& step, LinePlan::Feed feed, double val
   LinePlan& plan = plan_for(step.line);
   plan.feed = feed;
   plan.first = value;
+  plan.first_before = value_before;
   plan.keep_text = keep_text;
 }
 
