@@ -151,6 +151,11 @@ TEST(Rewrite, GivesASharedLineTheLowestFeedOfItsRuns) {
   EXPECT_EQ(inherited.warnings.at(0).kind, "feed_shared");
 }
 
+TEST(Rewrite, RefusesAFeedWhoseUnitWouldDifferFromRunToRun) {
+  const std::string loop = kStart + "F900\no1 repeat [2]\nG20 G91 G1 X1\no1 endrepeat\n";
+  EXPECT_THROW(rewritten(loop, 0, kSlow), InputError);
+}
+
 TEST(Rewrite, WritesOneHarmlessComment) {
   const std::string text = "%\r\nO12 (lid)\r\nG0 X0 Y0 Z5\r\nG1 X10 F900\r\n%";
   const Rewrite once = rewritten(text, 0, kHalves, "oak (\xC3\x84) 90 W!\nM3 ~?");

@@ -45,6 +45,7 @@ double FeedPlan::programmed_word(const Step& step) const {
 }
 
 void FeedPlan::add_run(const Step& step, Runs& runs) const {
+  (step.changes_units ? runs.changes_units : runs.keeps_units) = true;
   if (step.feed_word == 0 && step.travel != Step::Travel::feed) {  // no F has been given yet
     runs.in_own_unit = false;
     return;

@@ -65,7 +65,9 @@ class FeedPlan {
   struct Runs {
     double lowest_word = kInfinity;  ///< As programmed.
     double highest_word = 0;
-    bool in_own_unit = true;  ///< No G20 or G21 stands between the line and the F that it inherits.
+    bool in_own_unit = true;     ///< No G20 or G21 stands between the line and the F that it inherits.
+    bool changes_units = false;  ///< On some run.
+    bool keeps_units = false;    ///< On some run.
     double lowest_wanted = kInfinity;
     double lowest_share = kInfinity;  ///< Of the programmed feed.
     double length_mm = 0;

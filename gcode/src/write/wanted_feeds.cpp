@@ -143,7 +143,14 @@ void FeedPlan::plan_whole_line(const Step& step, LinePlan::Feed feed, double val
   constexpr std::size_t kSurelyShort = 56;
   bool keep_text = step.machine_move && !source_.dialect.checksums;
   double value_before = value;
-  if (step.changes_units && !step.sets_feed && !source_.dialect.checksums) {
+  const Runs runs = runs_of(step);
+  const bool gains_doubtful_word = runs.changes_units && !step.sets_feed && !source_.dialect.checksums;
+  if (gains_doubtful_word && runs.keeps_units) {
+    throw InputError({program_.name, step.line},
+                     "the line changes the unit on some runs only, so no F can be written for it",
+                     "Put its G20 or G21 on a line of its own.");
+  }
+  if (gains_doubtful_word) {
     keep_text = true;
     value_before = rounded_down(notation(step).inch ? value * kMmPerInch : value / kMmPerInch, 5e-6);
   } else if (keep_text || source_.whole_line(step.line).size() > kSurelyShort) {
