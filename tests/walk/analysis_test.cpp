@@ -120,8 +120,20 @@ TEST(Walk, SeesTheEdgesOfTheStock) {
   EXPECT_NEAR(walked.analysis.summary.energy_j, 40 * 300 * 6 * 20 / 1000.0, 10);
 }
 
+TEST(Walk, RemovesTheVolumeOfARampAndOfAHelicalBore) {
+  const auto expect_volume = [](const std::string& moves, double volume_mm3) {
+    const Summary summary = Walked(start + moves, plain_job(1000)).analysis.summary;
+    EXPECT_NEAR(summary.removed_mm3, volume_mm3, 0.01 * volume_mm3) << moves;
+    EXPECT_NEAR(summary.energy_j, 0.04 * volume_mm3, 0.01 * 0.04 * volume_mm3) << moves;
+  };
+  // At each depth a ramp's section is a disc and a rectangle that shortens evenly.
+  expect_volume("G1 Z0 F2000\nX30 Y40 Z-5\n", 5 * (9 * kPi + 6 * 50 / 2.0));
+  expect_volume("G1 Z0 F2000\nG2 I2 Z-6 P4\nG2 I2\n", 25 * kPi * 6);
+  expect_volume("G99 G83 X10 Y10 Z-25 R2 Q3 F300\n", 9 * kPi * 20);
+}
+
 TEST(Walk, RefusesACutOfAbsurdLength) {
-  const std::string text = start + "G1 Z-1 F3000\no1 repeat [900]\nG2 I9000 P900\no1 endrepeat\n";
+  const std::string text = start + "G1 Z-1 F3000\no1 repeat [900]\nG2 I500 P100\no1 endrepeat\n";
   EXPECT_CONTAINS(refusal_of([&] { Walked(text, plain_job(100)); }),
                   "test.nc:7: by this line the cut is too long");
 }

@@ -135,8 +135,9 @@ class Descent {
   HWY_INLINE std::uint32_t moves_that_matter(const Chain& chain, Offset tip) const {
     const Survivors::Bounds& box = survivors_.bounds();
     const ChainMoves moves = tree_.moves_of(chain);
-    const float radius_mm =
-        std::min<float>(chain.tool->radius_mm(), 0.5F * (chain.reach.max_x - chain.reach.min_x));
+    // Up to the survivors' top, a pointed tool may be far narrower than its full radius.
+    const Profile& tool = *chain.tool;
+    const Floats spread = all(tool.cone_slope() > 0 ? 1 / static_cast<float>(tool.cone_slope()) : 0);
     std::uint32_t bits = 0;
     for (std::size_t i = 0; i < chain.count; i += lanes()) {
       const Floats to_end_x =
@@ -153,12 +154,13 @@ class Descent {
       const Floats distance2 = squares(x, y);
       const Floats gap =
           distance2 - x * all(0.5F * (box.max_x - box.min_x)) - y * all(0.5F * (box.max_y - box.min_y));
-      const Floats reach = stray + all(radius_mm + 2 * kSliverMm);
       const Floats lowest = load(moves[ChainMoves::end_z] + i) -
                             hn::Max(zero(), load(moves[ChainMoves::slope] + i) * run) - stray;
-      bits |= bits_of(hn::And(gap * hn::Abs(gap) <= reach * reach * distance2,
-                              lowest < all(tip.z + box.max_z + kSliverMm)))
-              << i;
+      const Floats depth = all(tip.z + box.max_z + kSliverMm) - lowest;
+      const Floats radius =
+          hn::Min(all(tool.radius_mm()), hn::MulAdd(depth, spread, all(tool.corner_end_radius_mm())));
+      const Floats reach = radius + stray + all(2 * kSliverMm);
+      bits |= bits_of(hn::And(gap * hn::Abs(gap) <= reach * reach * distance2, depth > zero())) << i;
     }
     return bits & chain.bits_before(place_.move);
   }
