@@ -118,7 +118,8 @@ def main(arguments: list[str]) -> None:
             write(folder / "relief.nc", programs.relief(70_000)),
             write(folder / "raster.nc", programs.raster(60_000))]
         print(f"{'':30} {'rs274':>7} {'analyze':>8} {'unknown':>8} {'optimize':>9} {'1 / 2':>8} {'MiB':>12}")
-        print(f"{'':30} {'s':>7} {'/ rs274':>8} {'/ rs274':>8} {'/ analyze':>9} {'threads':>8} {'ana. / opt.':>12}")
+        print(f"{'':30} {'s':>7} {'/ rs274':>8} {'/ rs274':>8} {'/ analyze':>9} {'threads':>8} "
+              f"{'ana. / opt.':>12}")
         ratios = [compare(path, arguments[divide + 1:], folder) for path in paths]
         print(f"analyze / rs274, geometric mean: {statistics.geometric_mean(ratios):.2f}")
         print(f"two processes over one, the most that this computer allows: {two_core_ceiling(folder):.2f}")

@@ -1,1 +1,6 @@
 grainforce_tests(capi grainforce::grainforce grainforce_test_cli)
+
+# The packaging test builds and runs this example. Here it is held to the project's warnings and linter.
+add_library(capi_example OBJECT ${PROJECT_SOURCE_DIR}/examples/library/optimize.c)
+target_link_libraries(capi_example PRIVATE grainforce::grainforce)
+grainforce_compile_options(capi_example)

@@ -81,12 +81,12 @@ void Elements::add_slices(const EngagedArc& arc, float from_mm, float to_mm, Ste
 void Elements::add_row(const EngagedArc& arc, Steps steps) {
   const float angle_rad = arc.to_rad - arc.from_rad;
   const float step_rad = std::max(steps.azimuth_rad, kFinestStepRad);
-  int whole_cells = std::max(3, static_cast<int>(angle_rad / step_rad + 0.5F));
+  int whole_cells = std::max(3, static_cast<int>(std::lrint(angle_rad / step_rad)));
   float cell_rad = angle_rad / whole_cells;
   if (angle_rad > 1.05F * steps.pitch_rad) {
     // Several teeth cut at once. Their forces cancel truly only if each is at the same place in its cell.
     cell_rad = steps.pitch_rad / std::ceil(steps.pitch_rad / step_rad);
-    whole_cells = static_cast<int>(angle_rad / cell_rad + 0.5F);
+    whole_cells = static_cast<int>(std::lrint(angle_rad / cell_rad));
   }
   const int cells = whole_cells + 2;
   const float end_rad = 0.5F * (angle_rad - (whole_cells - 2) * cell_rad);
