@@ -1,7 +1,8 @@
 grainforce_plugin_sources()
 
-find_path(GRAINFORCE_STB_INCLUDE_DIR stb_image.h PATH_SUFFIXES stb REQUIRED)
-target_include_directories(grainforce_plugin SYSTEM PRIVATE ${GRAINFORCE_STB_INCLUDE_DIR})
+find_package(JPEG REQUIRED)
+find_package(PNG REQUIRED)
+target_link_libraries(grainforce_plugin PRIVATE JPEG::JPEG PNG::PNG)
 
 if(GRAINFORCE_OPENCASCADE)
   add_dependencies(grainforce_plugin grainforce_occt)

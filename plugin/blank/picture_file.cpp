@@ -2,39 +2,14 @@
 
 #include <fmt/format.h>
 
-#include <cstdlib>
-#include <memory>
-
 #include "base/diagnostic.hpp"
-
-namespace {
-
-/// The largest block that the decoder may take. It is set from the picture's stated size, because the
-/// decoder would inflate a PNG's data without bound.
-thread_local std::size_t most_decoder_bytes = 0;
-
-void* decoder_realloc(void* block, std::size_t bytes) {
-  return bytes <= most_decoder_bytes ? std::realloc(block, bytes) : nullptr;
-}
-
-}  // namespace
-
-#define STB_IMAGE_IMPLEMENTATION
-#define STB_IMAGE_STATIC
-#define STBI_ONLY_JPEG
-#define STBI_ONLY_PNG
-#define STBI_NO_STDIO
-#define STBI_NO_LINEAR
-#define STBI_MALLOC(bytes) decoder_realloc(nullptr, bytes)
-#define STBI_REALLOC(block, bytes) decoder_realloc(block, bytes)
-#define STBI_FREE(block) std::free(block)
-#include <stb_image.h>
+#include "blank/picture_decoders.hpp"
 
 namespace grainforce {
 namespace {
 
 constexpr std::size_t kMostPixels = 70'000'000;
-constexpr int kLeastSidePixels = 16;
+constexpr std::size_t kLeastSidePixels = 16;
 
 /// An unsigned number of `size` bytes; 0 past the end.
 std::size_t number_at(std::string_view bytes, std::size_t at, std::size_t size, bool big_endian = true) {
@@ -84,13 +59,16 @@ int orientation_of(std::string_view bytes) {
   return 1;
 }
 
-grainfield::Picture upright(const stbi_uc* stored, int width, int height, int orientation) {
+grainfield::Picture upright(const grainfield::Picture& stored, int orientation) {
+  const int width = stored.width;
+  const int height = stored.height;
   const bool transposed = orientation >= 5;
   const bool from_right = orientation == 2 || orientation == 3 || orientation == 7 || orientation == 8;
   const bool from_bottom = orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
   const std::ptrdiff_t along_row = from_right ? -1 : 1;
   const std::ptrdiff_t along_column = from_bottom ? -width : width;
-  const stbi_uc* start = stored + (from_right ? width - 1 : 0) + (from_bottom ? (height - 1) * width : 0);
+  const std::uint8_t* start =
+      stored.grey.data() + (from_right ? width - 1 : 0) + (from_bottom ? (height - 1) * width : 0);
 
   grainfield::Picture picture{transposed ? height : width, transposed ? width : height};
   picture.grey.resize(std::size_t{1} * width * height);
@@ -106,32 +84,25 @@ grainfield::Picture upright(const stbi_uc* stored, int width, int height, int or
 }  // namespace
 
 grainfield::Picture read_picture_file(std::string_view bytes, const std::string& name) {
-  const auto* data = reinterpret_cast<const stbi_uc*>(bytes.data());
-  const auto size = static_cast<int>(std::min<std::size_t>(bytes.size(), std::numeric_limits<int>::max()));
-  most_decoder_bytes = 2 * bytes.size() + 1'000'000;
-  int width = 0;
-  int height = 0;
-  int channels = 0;
-  if (stbi_info_from_memory(data, size, &width, &height, &channels) == 0) {
-    throw InputError(
-        {name}, "this is no PNG or JPEG picture that can be read: it is of another kind, damaged or vast",
-        "Save the photo as JPEG or PNG; phones often use HEIC or WebP.");
+  const bool is_png = bytes.starts_with("\x89PNG");
+  if (!is_png && !bytes.starts_with("\xFF\xD8")) {
+    throw InputError({name}, "this is no PNG or JPEG picture",
+                     "Save the photo as JPEG or PNG; phones often use HEIC or WebP.");
   }
-  const std::size_t pixels = std::size_t{1} * width * height;
-  if (pixels > kMostPixels || std::min(width, height) < kLeastSidePixels) {
+  const auto check_size = [&](std::size_t width, std::size_t height) {
+    if (width * height <= kMostPixels && std::min(width, height) >= kLeastSidePixels) return;
     throw InputError(
         {name},
         fmt::format(
             "the picture is {} x {} pixels; it must have at least {} a side and at most {} million in all",
             width, height, kLeastSidePixels, kMostPixels / 1'000'000),
         "Scale it to between 3 and 10 pixels for each mm of the board.");
-  }
-  most_decoder_bytes += 20 * pixels;
-  const std::unique_ptr<stbi_uc, void (*)(void*)> stored(
-      stbi_load_from_memory(data, size, &width, &height, &channels, 1), stbi_image_free);
+  };
+  const auto stored = is_png ? decode_png(bytes, check_size) : decode_jpeg(bytes, check_size);
   if (!stored)
-    throw InputError({name}, "the picture is damaged or cut short", "Save it again as JPEG or PNG.");
-  return upright(stored.get(), width, height, orientation_of(bytes));
+    throw InputError({name}, "the picture is damaged or cut short",
+                     "Save it again as JPEG or PNG, in RGB or grey.");
+  return upright(*stored, orientation_of(bytes));
 }
 
 }  // namespace grainforce

@@ -192,8 +192,19 @@ TEST(Picture, IsTurnedAsItsExifSays) {
 TEST(Picture, SizeIsRefusedBeforeDecoding) {
   std::string png = encoded(paint(32, 32, 9, [](Vec3) { return 0; }), false);
   EXPECT_CONTAINS(refusal_of([&] { read_picture_file(png.substr(0, 90), "a.png"); }), "damaged or cut short");
-  png[18] = png[22] = '\x50';
-  EXPECT_CONTAINS(refusal_of([&] { read_picture_file(png, "a.png"); }), "20512 x 20512 pixels");
+  std::string jpeg = encoded(paint(32, 32, 9, [](Vec3) { return 0; }), true);
+  const std::size_t frame = jpeg.find("\xFF\xC0");
+  jpeg[frame + 5] = jpeg[frame + 7] = '\x50';
+  EXPECT_CONTAINS(refusal_of([&] { read_picture_file(jpeg, "a.jpg"); }), "20512 x 20512 pixels");
+}
+
+TEST(Picture, ADamagedJpegIsRefused) {
+  std::string jpeg = encoded(paint(32, 32, 9, [](Vec3) { return 0; }), true);
+  EXPECT_CONTAINS(refusal_of([&] { read_picture_file(jpeg.substr(0, jpeg.size() - 40), "a.jpg"); }),
+                  "cut short");
+  // A Huffman table that claims more than its 256 codes.
+  jpeg.replace(jpeg.find("\xFF\xC4") + 5, 16, 16, '\xF0');
+  EXPECT_CONTAINS(refusal_of([&] { read_picture_file(jpeg, "a.jpg"); }), "damaged");
 }
 
 TEST_F(Blank, BadGrainIsRefusedAtItsLine) {
