@@ -264,6 +264,8 @@ TEST(Refuse, StopsWhatWouldNeverEnd) {
   EXPECT_CONTAINS(refusal(kStart + "G91 G81 X0.01 Z-1 R-1 L9999 F9", small), "moves");
   EXPECT_CONTAINS(refusal(kStart + "o1 sub\no1 call\no1 endsub\no1 call"), "more than 64 deep");
   EXPECT_CONTAINS(refusal(kStart + "M98 P1\nM2\nO1\nM98 P1\nM99"), "more than 64 deep");
+  // The limit is reached after a program end, where notes are tolerated.
+  EXPECT_CONTAINS(refusal(kStart + "G0 X3\nM2\nO1\nG0 X1\nM98 P1", small), "more than 64 deep");
   EXPECT_CONTAINS(refusal(kStart + std::string(1000, '\n'), small), "larger than");
   EXPECT_EQ(read_program(kStart + "o1 repeat [200]\nX1\nX2\no1 endrepeat", "", small).moves.size(), 401U);
 }

@@ -28,8 +28,8 @@ Program Interpreter::run() {
   try {
     run_lines();
   } catch (const InputError&) {
-    // No controller reads past the program's end, so notes may follow it.
-    if (end_line_ == 0 || program_.moves.empty()) throw;
+    // No controller reads past the program's end, so notes may follow it. A line that runs again is no note.
+    if (end_line_ == 0 || program_.moves.empty() || runs_[line_] > 1) throw;
     remarks_.warnings.add(
         line_, "text_after_end",
         "what follows the program's end cannot be run from this line on, and is not analysed");
