@@ -41,6 +41,24 @@ bool runs_alike(const gcode::Move& a, const gcode::Move& b) {
   return a.feed_mm_min == b.feed_mm_min && a.rpm == b.rpm && a.spindle == b.spindle && a.inch == b.inch;
 }
 
+/// So alike that one can stand for both, in a report and in a feed plan.
+bool are_alike(const Sample& a, const Sample& b) {
+  const auto within = [](float share, float x, float y) {
+    return x == y || std::abs(x - y) <= share * std::min(x, y);
+  };
+  return (a.load > 1) == (b.load > 1) && a.limit == b.limit &&
+         within(0.005F, a.allowed_feed_mm_min, b.allowed_feed_mm_min) && within(0.02F, a.load, b.load) &&
+         within(0.02F, a.power_w, b.power_w) && within(0.02F, a.peak_force_n, b.peak_force_n) &&
+         within(0.02F, a.top_mm, b.top_mm) && std::abs(a.engaged_from_deg - b.engaged_from_deg) < 10;
+}
+
+void absorb(Sample& kept, const Sample& dropped) {
+  kept.power_w = std::max(kept.power_w, dropped.power_w);
+  kept.peak_force_n = std::max(kept.peak_force_n, dropped.peak_force_n);
+  kept.load = std::max(kept.load, dropped.load);
+  kept.allowed_feed_mm_min = std::min(kept.allowed_feed_mm_min, dropped.allowed_feed_mm_min);
+}
+
 }  // namespace
 
 Sampler::Sampler(const Simulation& simulation)
@@ -288,9 +306,17 @@ MoveResult Sampler::keep_samples(std::vector<Sample>& samples) const {
   air.allowed_feed_mm_min = std::numeric_limits<float>::infinity();
   if (readings_.front().t > 0) keep(air, 0);
   if (stations_.front() > 0) keep(air, stations_.front());
-  for (const Reading& reading : readings_) {
+  for (std::size_t i = 0, kept = 0; i < readings_.size(); ++i) {
+    const Reading& reading = readings_[i];
     const Sample& sample = reading.sample;
-    keep(sample, reading.t);
+    // An even cut needs few samples stored, and they are most of a long job's memory.
+    if (i > 0 && i + 1 < readings_.size() && are_alike(readings_[kept].sample, sample) &&
+        are_alike(readings_[kept].sample, readings_[i + 1].sample)) {
+      absorb(samples.back(), sample);
+    } else {
+      keep(sample, reading.t);
+      kept = i;
+    }
     result.power_w = std::max(result.power_w, sample.power_w);
     result.peak_force_n = std::max(result.peak_force_n, sample.peak_force_n);
     result.chip_mm = std::max(result.chip_mm, reading.loads.max_chip_mm);
