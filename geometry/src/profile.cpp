@@ -91,10 +91,6 @@ Profile::Profile(Shape shape, double radius_mm, double flat_radius_mm, double co
   }
 }
 
-double Profile::included_angle_deg() const {
-  return cone_slope_ > 0 ? 2 * degrees(std::atan(1 / cone_slope_)) : 0;
-}
-
 double Profile::radius_at(double height_mm) const {
   if (height_mm >= nose_height_mm_) return radius_mm_;
   if (height_mm <= 0) return flat_radius_mm_;

@@ -33,7 +33,7 @@ constexpr std::array<ConditionColumn, density + 1> kConditions{
      {"helix", Quantity::angle, {0, 75}},
      {"depth", Quantity::length, {0.001, 1000}},
      {"width", Quantity::length, {0.001, 1000}},
-     {"rpm", Quantity::rpm, {1, 200000}},
+     {"rpm", Quantity::rpm, {50, 200000}},  // Less is a thousands mark read as a decimal point.
      {"feed", Quantity::feed, {0.1, 1e6}},
      {"grain_deg", Quantity::angle, {-360, 360}},
      {"density", Quantity::number, kDensityRangeKgM3}}};

@@ -32,7 +32,6 @@ class Profile {
   double diameter_mm() const { return 2 * radius_mm_; }
   double flat_radius_mm() const { return flat_radius_mm_; }
   double corner_radius_mm() const { return corner_radius_mm_; }
-  double included_angle_deg() const;                 ///< Of the cone; 0 where there is none.
   double cone_slope() const { return cone_slope_; }  ///< Height over radius; 0 where there is no cone.
   double corner_end_radius_mm() const { return corner_end_.radius_mm; }
   double corner_end_height_mm() const { return corner_end_.height_mm; }
