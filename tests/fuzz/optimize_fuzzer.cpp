@@ -25,8 +25,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   double length_mm = 0;
   for (const gcode::Move& move : program.moves) length_mm += move.path.length_mm();
   if (length_mm > 3000) return 0;  // Longer paths only make the fuzzer slow.
-  const Analysis after = optimize(program, job, {1}).after;
-  if (!std::isfinite(after.summary.energy_j + after.summary.machine_time_s + after.summary.max_load))
-    std::abort();
+  try {
+    const Summary after = optimize(program, job, {1}).after.summary;
+    if (!std::isfinite(after.energy_j + after.machine_time_s + after.max_load)) std::abort();
+  } catch (const InputError& error) {
+    if (error.cause().starts_with("the rewritten program")) throw;  // The proof failed.
+  }
   return 0;
 }

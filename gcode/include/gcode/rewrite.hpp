@@ -33,7 +33,7 @@ struct Rewrite {
 ///
 /// No place runs faster than asked. A piece that cannot be written joins its neighbour at the lower feed,
 /// and a line that runs more than once takes the lowest feed of its runs. A line that cannot be edited
-/// safely stays as it is, with a warning.
+/// safely stays as it is, with a warning. Throws InputError where no F can be written in a known unit.
 ///
 /// `comment` is written once near the top as "grainforce: ...", in plain ASCII, in place of an earlier one.
 /// Where no feed changes, the result is the input, byte for byte.
