@@ -86,6 +86,10 @@ TEST(Rewrite, KeepsWholeWhatCannotBeSplit) {
         "/G91\nG1 X10", "G53 Z0\nG1 X10", "G43.1 Z2\nG1 Z0", "G81 X1 Z-1 R1"}) {
     EXPECT_EQ(rewritten(kStart + before + " F900\n", 0, kHalves).bytes, kStart + before + " F300\n");
   }
+  for (const char file_end : {'\0', '\x1A'}) {
+    EXPECT_EQ(rewritten(kStart + "F900\nG1 X10" + file_end, 0, kHalves).bytes,
+              kStart + "F900\nG1 X10 F300" + file_end);
+  }
   // These lines are just within GRBL's 79 characters.
   const std::string wordy =
       "N1000000 G17 G21 G40 G54 G90 G94 G91.1 G01 S18000.00000 M03 M08 X10 Y0.0000000 Z5.0000000 F900";

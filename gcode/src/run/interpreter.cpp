@@ -300,6 +300,12 @@ Program Interpreter::finish() {
   if (repeated_bytes_ > 0 || source_.dialect.checksums) {
     for (Move& move : program_.moves) move.splittable &= runs_[move.line] == 1 && !source_.dialect.checksums;
   }
+  // No line may be added after the padding or the Ctrl-Z that ends some files.
+  if (!program_.moves.empty() &&
+      source_.line(program_.moves.back().line).find_first_of(std::string_view("\0\x1A", 2)) !=
+          std::string_view::npos) {
+    program_.moves.back().splittable = false;
+  }
   move_frames_to_their_origins();
   return std::move(program_);
 }
