@@ -36,8 +36,12 @@ void find_uniform_override(const gcode::Program& program, const Job& job, Optimi
     }
   }
   if (factor <= 0) return;
-  const std::vector<float> times_s = move_times_s(program.moves, job.machine, factor);
   result.uniform_override = factor;
+  if (factor == 1) {
+    result.uniform_override_time_s = result.before.summary.machine_time_s;
+    return;
+  }
+  const std::vector<float> times_s = move_times_s(program.moves, job.machine, factor);
   result.uniform_override_time_s = std::accumulate(times_s.begin(), times_s.end(), 0.0);
 }
 

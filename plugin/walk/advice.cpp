@@ -25,7 +25,7 @@ class Adviser {
     const Sample& sample = analysis_.samples[overload.worst_sample];
     gauge_.select(overload.worst_move);
     // A move's first sample shows the wood just inside it, or what the move before left.
-    gauge_.find_engagement(std::max<double>(sample.t, std::min(0.5, 0.02 / gauge_.path().length_mm())));
+    gauge_.find_engagement(std::max<double>(sample.t, gauge_.start_t()));
     overload.cause = cause_of(overload, sample);
     overload.advice = overload.fixable ? slower_feed(overload) : other_remedy(overload.cause);
     if (is_exempt(job_.feed, gauge_.move()))

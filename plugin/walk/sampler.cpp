@@ -11,8 +11,6 @@ constexpr float kJump = 0.15F;
 constexpr double kFinestShare = 0.125;
 /// A sample that stands this share above a neighbour may be beside a higher peak.
 constexpr float kPeak = 0.03F;
-/// Right at its start a move is hard to tell from the move before, so it is read this far in.
-constexpr double kStartMm = 0.02;
 const double kCosineOfStraight = std::cos(radians(2));
 /// Less than this is a tool that grazes the wall of its own cut.
 constexpr double kCrashSectionMm2 = 0.02;
@@ -113,7 +111,7 @@ Sampler::Reading Sampler::read_at(double t) {
 // known already. After a turn more wood comes into reach, which the next sample shows if it is near.
 Sampler::Reading Sampler::read_start(std::size_t move, double spacing_mm) {
   const auto read_afresh = [&] {
-    Reading reading = read_at(std::min(0.5, kStartMm / length_mm_));
+    Reading reading = read_at(gauge_.start_t());
     reading.t = 0;
     return reading;
   };

@@ -51,6 +51,8 @@ class Gauge {
   const Tool& tool() const { return *tool_; }
   double rpm() const { return running_rpm(simulation_.job(), *move_); }
 
+  /// Right at its start a move is hard to tell from the move before, so it is examined this far in.
+  double start_t() const { return std::min(0.5, 0.02 / path_.length_mm()); }
   void find_engagement(double t);
   geometry::Engagement& engagement() { return engagement_; }
   const geometry::Engagement& engagement() const { return engagement_; }
