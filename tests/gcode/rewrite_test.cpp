@@ -100,19 +100,22 @@ TEST(Rewrite, KeepsWholeWhatCannotBeSplit) {
 }
 
 TEST(Rewrite, LetsNoFeedLeak) {
-  expect_rewrites(kStart, {
-                              {"G1 X1 F900\nG0 Z6\nG2 X3 I1\nG1 X4\n",
-                               "G1 X1 F300\nG0 Z6\nG2 X3 I1 F900\nG1 X4\n", kSlow},
-                              {"G1 X1 F900\nG81 Z-1 R1\nX2\n", "G1 X1 F300\nG81 Z-1 R1 F900\nX2\n", kSlow},
-                              {"G1 X1 F900\nG38.2 Z-9\n", "G1 X1 F300\nG38.2 Z-9 F900\n", kSlow},
-                              {"G1 X1 F900\nG53 G1 Z0\n", "G1 X1 F300\nF900\nG53 G1 Z0\n", kSlow},
-                              {"G1 X1 F900\nG20\nX2\n", "G1 X1 F300\nF900\nG20\nX2\n", kSlow},
-                              {"G20 G1 X1 F40\n", "G20 G1 X1 F10\n", {{0.5, 508}, {1, 254}}},
-                              {"F900\nG20 G1 X1\n", "F900\nF254\nG20 G1 X1\n", {{0.5, 508}, {1, 254}}},
-                              {"G20 F40\nG21 G1 X9\n", "G20 F40\nF10\nG21 G1 X9\n", {{1, 254}}},
-                              {"G1 X1 F900\n/X2 F500\nX3\n", "G1 X1 F300\nF900\n/X2 F500\nX3\n", kSlow},
-                              {"G1 X1 F900\nM30\nG1 X2\n", "G1 X1 F300\nM30\nG1 X2 F900\n", kSlow},
-                          });
+  expect_rewrites(
+      kStart,
+      {
+          {"G1 X1 F900\nG0 Z6\nG2 X3 I1\nG1 X4\n", "G1 X1 F300\nG0 Z6\nG2 X3 I1 F900\nG1 X4\n", kSlow},
+          {"G1 X1 F900\nG81 Z-1 R1\nX2\n", "G1 X1 F300\nG81 Z-1 R1 F900\nX2\n", kSlow},
+          {"G1 X1 F900\nG38.2 Z-9\n", "G1 X1 F300\nG38.2 Z-9 F900\n", kSlow},
+          {"G1 X1 F900\nG53 G1 Z0\n", "G1 X1 F300\nF900\nG53 G1 Z0\n", kSlow},
+          {"G1 X1 F900\nG20\nX2\n", "G1 X1 F300\nF900\nG20\nX2\n", kSlow},
+          {"G20 G1 X1 F40\n", "G20 G1 X1 F10\n", {{0.5, 508}, {1, 254}}},
+          {"F900\nG20 G1 X1\n", "F900\nF254\nG20 G1 X1\n", {{0.5, 508}, {1, 254}}},
+          {"G20 F40\nG21 G1 X9\n", "G20 F40\nF10\nG21 G1 X9\n", {{1, 254}}},
+          {"G1 X1 F4777\nG20 X2\n", "G1 X1 F300\nF4777\nG20 X2\n", kSlow},
+          {"F4777\nG20 G1 X2\nG21 X9\n", "F4777\nF254\nG20 G1 X2\nF188.07086\nG21 X9\n", {{1, 254}}},
+          {"G1 X1 F900\n/X2 F500\nX3\n", "G1 X1 F300\nF900\n/X2 F500\nX3\n", kSlow},
+          {"G1 X1 F900\nM30\nG1 X2\n", "G1 X1 F300\nM30\nG1 X2 F900\n", kSlow},
+      });
   // On Marlin a rapid runs at the F in force, and a line without a command is ignored.
   expect_rewrites(
       "G0 X0 Y0 Z5\n",

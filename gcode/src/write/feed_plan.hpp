@@ -84,6 +84,7 @@ class FeedPlan {
   double lowest_word(const Step& step, std::span<const Move> moves, std::span<const FeedEdit> edits) const;
   bool plan_split(const Step& step, const FeedEdit& edit);
   void plan_repeated_line(const Step& step, const Runs& runs);
+  double word_before_unit_change(const Step& step, double word) const;
   void plan_whole_line(const Step& step, LinePlan::Feed feed, double value);
 
   // feed_plan.cpp: following the feed in force through the new program

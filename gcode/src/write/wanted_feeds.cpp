@@ -139,6 +139,14 @@ void FeedPlan::plan_repeated_line(const Step& step, const Runs& runs) {
   }
 }
 
+/// The F word that gives `word` if it stands before the step's line, where the other unit still holds.
+double FeedPlan::word_before_unit_change(const Step& step, double word) const {
+  const bool inch = notation(step).inch;
+  const bool is_programmed = word == programmed_word(step);
+  if (is_programmed && step.feed_in_inches != inch) return step.feed_word;
+  return rounded_down(inch ? word * kMmPerInch : word / kMmPerInch, is_programmed ? 1e-7 : 5e-6);
+}
+
 void FeedPlan::plan_whole_line(const Step& step, LinePlan::Feed feed, double value) {
   constexpr std::size_t kSurelyShort = 56;
   bool keep_text = step.machine_move && !source_.dialect.checksums;
@@ -152,7 +160,7 @@ void FeedPlan::plan_whole_line(const Step& step, LinePlan::Feed feed, double val
   }
   if (gains_doubtful_word) {
     keep_text = true;
-    value_before = rounded_down(notation(step).inch ? value * kMmPerInch : value / kMmPerInch, 5e-6);
+    value_before = word_before_unit_change(step, value);
   } else if (keep_text || source_.whole_line(step.line).size() > kSurelyShort) {
     editor_.open(step.line);
     const bool is_scaled = feed == LinePlan::Feed::scaled;
