@@ -5,7 +5,7 @@ target_link_libraries(grainforce_plugin PUBLIC grainforce_gcode grainforce_force
 grainforce_compile_options(grainforce_plugin)
 
 function(grainforce_plugin_sources)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   target_sources(grainforce_plugin PRIVATE ${sources})
 endfunction()
 

@@ -1,5 +1,5 @@
 # OpenCASCADE takes longer to load than a small job takes to run, so it lives in a module that
-# plugin/blank loads when a solid needs it.
+# plugin/stock loads when a solid needs it.
 if(NOT GRAINFORCE_OPENCASCADE)
   return()
 endif()

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/console.hpp"
-#include "cli/run.hpp"
+#include "cli/optimized_program.hpp"
 #include "cli/system.hpp"
 #include "hosts/comments.hpp"
 #include "report/report.hpp"

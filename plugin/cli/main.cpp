@@ -11,7 +11,7 @@
 #include "cli/console.hpp"
 #include "cli/help.hpp"
 #include "cli/system.hpp"
-#include "job/table_reader.hpp"
+#include "toml/table_reader.hpp"
 
 namespace grainforce::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "base/files.hpp"
 #include "cli/console.hpp"
-#include "cli/run.hpp"
+#include "cli/optimized_program.hpp"
 #include "job/prepare.hpp"
 #include "report/report.hpp"
 

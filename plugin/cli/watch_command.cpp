@@ -7,7 +7,7 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "cli/console.hpp"
-#include "cli/run.hpp"
+#include "cli/optimized_program.hpp"
 #include "hosts/comments.hpp"
 #include "hosts/watched_folder.hpp"
 #include "job/prepare.hpp"

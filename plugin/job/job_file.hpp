@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "job/options.hpp"
-#include "job/table_reader.hpp"
+#include "toml/table_reader.hpp"
 
 namespace grainforce {
 

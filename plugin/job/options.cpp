@@ -151,13 +151,4 @@ LineRange parse_line_range(std::string_view text, const Location& where) {
   return {line(*first), line(*last)};
 }
 
-int parse_tool_number(std::string_view text, const Location& where) {
-  text = trim(text);
-  const auto number = to_number(text.starts_with('T') || text.starts_with('t') ? text.substr(1) : text);
-  if (!number)
-    throw InputError(where, fmt::format("cannot read {} as a tool number", in_quotes(text)),
-                     "Give the number after T, such as 2.");
-  return checked_whole(*number, kToolNumberRange, "a tool number", where);
-}
-
 }  // namespace grainforce

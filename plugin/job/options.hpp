@@ -10,7 +10,7 @@
 #include "base/quantity.hpp"
 #include "gcode/header.hpp"
 #include "job/job.hpp"
-#include "job/tool_spec.hpp"
+#include "tools/tool_spec.hpp"
 
 namespace grainforce {
 
@@ -71,9 +71,6 @@ void set_job_option(JobOptions& options, std::string_view name, std::string_view
 /// Reads "120" or "120-480".
 LineRange parse_line_range(std::string_view text, const Location& where);
 
-/// Reads "2" or "T2".
-int parse_tool_number(std::string_view text, const Location& where);
-
 // The ranges that flags and job files share.
 inline constexpr Range kRpmRange{1, 1e6};
 inline constexpr Range kLimitRange = positive(1e9);
@@ -81,6 +78,5 @@ inline constexpr Range kSafetyFactorRange{1, 100};
 inline constexpr Range kMaxFactorRange{1, 100};
 inline constexpr Range kMinChipRangeMm = positive(10);
 inline constexpr Range kThicknessRangeMm = positive(1e4);
-inline constexpr Range kToolNumberRange{0, 1e9};
 
 }  // namespace grainforce

@@ -5,10 +5,10 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "gcode/read.hpp"
-#include "job/board.hpp"
 #include "job/exemptions.hpp"
+#include "job/settle_tools.hpp"
 #include "job/speeds.hpp"
-#include "job/tools.hpp"
+#include "job/stock_placement.hpp"
 
 namespace grainforce {
 namespace {

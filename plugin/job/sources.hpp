@@ -4,12 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "blank/grain_settings.hpp"
-#include "blank/stock_settings.hpp"
+#include "grain/grain_settings.hpp"
 #include "job/job_file.hpp"
 #include "job/machines.hpp"
-#include "job/tool_choice.hpp"
 #include "material/material_settings.hpp"
+#include "stock/stock_settings.hpp"
+#include "tools/tool_choice.hpp"
 
 namespace grainforce {
 

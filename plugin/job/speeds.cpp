@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "job/survey.hpp"
+#include "stock/top_guess.hpp"
 
 namespace grainforce {
 

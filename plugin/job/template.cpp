@@ -5,9 +5,9 @@
 #include <set>
 
 #include "base/files.hpp"
-#include "job/board.hpp"
 #include "job/prepare.hpp"
-#include "job/survey.hpp"
+#include "job/stock_placement.hpp"
+#include "stock/top_guess.hpp"
 
 namespace grainforce {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "job/table_reader.hpp"
 #include "material/material_settings.hpp"
+#include "toml/table_reader.hpp"
 
 namespace grainforce {
 namespace {

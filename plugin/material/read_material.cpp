@@ -5,8 +5,8 @@
 #include "base/files.hpp"
 #include "base/suggest.hpp"
 #include "base/text.hpp"
-#include "job/table_reader.hpp"
 #include "material/material_settings.hpp"
+#include "toml/table_reader.hpp"
 
 namespace grainforce {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "base/diagnostic.hpp"
-#include "blank/map_file.hpp"
+#include "grain/map_file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string bytes(reinterpret_cast<const char*>(data), size);

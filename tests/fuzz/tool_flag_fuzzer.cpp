@@ -1,6 +1,6 @@
 #include <cstdint>
 
-#include "job/tools.hpp"
+#include "job/settle_tools.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace grainforce;

@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <string>
 
-#include "toollib/tool_library.hpp"
+#include "tools/tool_library.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {

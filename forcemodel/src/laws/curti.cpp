@@ -1,0 +1,136 @@
+// Curti, Marcon, Denaud, Togni, Furferi, Goli (2021), Eur. J. Wood Prod. 79, 667-678, with the project's
+// six extensions. docs/model.md gives each step and its reason.
+#include <array>
+
+#include "forcemodel/law.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "laws/curti.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "base/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace grainforce::forcemodel::HWY_NAMESPACE {
+
+using namespace grainforce::HWY_NAMESPACE;
+
+/// In the grain angle in degrees, per kg/m³.
+struct Quadratic {
+  float square, linear, constant;
+
+  constexpr float at(float angle) const { return (square * angle + linear) * angle + constant; }
+  HWY_INLINE Floats at(Floats angle) const {
+    return hn::MulAdd(hn::MulAdd(all(square), angle, all(linear)), angle, all(constant));
+  }
+};
+
+constexpr float kSeamDeg = 5;
+
+struct Fit {
+  Quadratic ks;
+  Quadratic intercept;
+  std::array<float, 2> ks_at_seam{ks.at(kSeamDeg), ks.at(180 - kSeamDeg)};
+  std::array<float, 2> intercept_at_seam{intercept.at(kSeamDeg), intercept.at(180 - kSeamDeg)};
+};
+
+// The paper's Table 5, for helix 0°, 15° and 30°, and the means of its Table 4.
+constexpr std::array<Fit, 3> kUp{{{{-5e-6F, 1e-3F, 26e-3F}, {-1e-7F, 1e-5F, 55e-4F}},
+                                  {{-4e-6F, 7e-4F, 32e-3F}, {8e-8F, -2e-5F, 2e-4F}},
+                                  {{-3e-6F, 5e-4F, 21e-3F}, {7e-8F, -1e-5F, -6e-5F}}}};
+constexpr std::array<Fit, 3> kDown{{{{-3e-6F, 5e-4F, 56e-3F}, {-3e-7F, 4e-5F, 47e-4F}},
+                                    {{-3e-6F, 5e-4F, 49e-3F}, {1e-8F, -4e-6F, -4e-4F}},
+                                    {{-2e-6F, 4e-4F, 30e-3F}, {3e-8F, -7e-6F, -4e-4F}}}};
+constexpr std::array<float, 3> kBackRatio{0, 0.158F, 0.364F};
+
+/// What steps 1 to 3 make of an element, whichever fit is used: the force is a weighted sum of the fit's
+/// lines at the grain angle and at the two edges of the seam.
+struct Blend {
+  Floats chip, thinness, angle, at_angle, at_low_seam, at_high_seam;
+
+  // A negative intercept shrinks with the chip below 0.04 mm (step 1); max() leaves a positive one alone.
+  HWY_INLINE Floats line(Floats ks, Floats intercept) const {
+    return hn::MulAdd(ks, chip, hn::Max(intercept, intercept * thinness));
+  }
+
+  HWY_INLINE Floats force(const Fit& fit) const {
+    const Floats low = line(all(fit.ks_at_seam[0]), all(fit.intercept_at_seam[0]));
+    const Floats high = line(all(fit.ks_at_seam[1]), all(fit.intercept_at_seam[1]));
+    const Floats here = line(fit.ks.at(angle), fit.intercept.at(angle));
+    return hn::MulAdd(here, at_angle, hn::MulAdd(low, at_low_seam, high * at_high_seam));
+  }
+};
+
+HWY_INLINE Blend blend_of(Floats chip, Floats angle, Floats along_edge) {
+  constexpr float kThinChipMm = 0.04F;
+  constexpr float kAlongEdgeRatio = 0.65F;
+  const Floats across = all(1) - along_edge;
+  const Floats from_low = hn::Max(zero(), (all(kSeamDeg) - angle) * all(0.5F / kSeamDeg)) * across;
+  const Floats from_high = hn::Max(zero(), (angle - all(180 - kSeamDeg)) * all(0.5F / kSeamDeg)) * across;
+  const Floats half_at_zero = along_edge * all(kAlongEdgeRatio / 2);
+  return {chip,
+          hn::Min(all(1), chip * all(1 / kThinChipMm)),
+          clamp(angle, all(kSeamDeg), all(180 - kSeamDeg)),
+          across - from_low - from_high,
+          half_at_zero + from_high,
+          half_at_zero + from_low};
+}
+
+void evaluate_curti(const EdgeConditions& conditions, const EdgeElements& elements,
+                    const EdgeForces& forces) {
+  const float place = std::clamp<float>(conditions.helix_deg / 15, 0, 2);
+  const int below = static_cast<int>(place);
+  const int above = std::min(below + 1, 2);
+  const float toward_above = place - below;
+  const float back_ratio = kBackRatio[below] + toward_above * (kBackRatio[above] - kBackRatio[below]);
+  const float speed_factor = (51.1 + 0.671 * conditions.speed_m_s) * (1 / (51.1 + 0.671 * kPi));
+  const float wear_n_mm = 1.31 / 4.25 * (conditions.edge_radius_um - 2);
+
+  for (std::size_t i = 0; i < elements.count; i += lanes()) {
+    const Blend blend = blend_of(load(elements.chip_mm + i), load(elements.grain_angle_deg + i),
+                                 load(elements.along_edge_share + i));
+    Floats up = blend.force(kUp[below]);
+    Floats down = blend.force(kDown[below]);
+    if (toward_above > 0) {
+      up = hn::MulAdd(blend.force(kUp[above]) - up, all(toward_above), up);
+      down = hn::MulAdd(blend.force(kDown[above]) - down, all(toward_above), down);
+    }
+    const Floats per_density = hn::MulAdd(up - down, load(elements.up_share + i), down);
+    const Floats scale = load(elements.density_kg_m3 + i) * all(speed_factor);
+    const Floats tangential = hn::Max(zero(), hn::MulAdd(per_density, scale, all(wear_n_mm)));
+    store(tangential, forces.tangential_n_mm + i);
+    store(tangential * all(1.0F / 3), forces.thrust_n_mm + i);  // Costes et al. 2004
+    store(tangential * all(back_ratio), forces.back_n_mm + i);
+  }
+}
+
+}  // namespace grainforce::forcemodel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace grainforce::forcemodel {
+namespace {
+
+HWY_EXPORT(evaluate_curti);
+
+class CurtiLaw final : public Law {
+ public:
+  std::string name() const override { return "curti"; }
+  bool uses_grain() const override { return true; }
+  ValidRange valid_range() const override {
+    return {{0.04, 0.10}, {3.1, 3.2}, {287, 1080}, {0, 30}, {25, 25}};
+  }
+
+  void evaluate(const EdgeConditions& conditions, const EdgeElements& elements,
+                const EdgeForces& forces) const override {
+    HWY_DYNAMIC_DISPATCH(evaluate_curti)(conditions, elements, forces);
+  }
+};
+
+}  // namespace
+
+std::shared_ptr<const Law> curti_law() { return std::make_shared<CurtiLaw>(); }
+
+}  // namespace grainforce::forcemodel
+#endif

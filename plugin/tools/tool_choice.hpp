@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "gcode/header.hpp"
+#include "tools/tool_library.hpp"
+#include "tools/tool_spec.hpp"
+
+namespace grainforce {
+
+/// Every description of tools but the program's own comments.
+struct ToolSources {
+  std::vector<ToolSpec> flags;
+  std::vector<ToolSpec> job_file;
+  std::vector<ToolLibrary> libraries;
+  std::vector<ToolSpec> settings;
+  std::vector<ToolLibrary> settings_libraries;
+};
+
+/// What the sources together say about one T number of a program.
+struct ChosenTool {
+  ToolSpec spec;
+  std::uint32_t first_line = 0;            ///< Of its first feed move.
+  std::vector<std::string> from_comments;  ///< The keys that came from there.
+  std::vector<std::string> from_settings;
+  std::vector<std::string> assumptions;       ///< About which tool this is, and from its library.
+  std::vector<std::string> warnings;          ///< From its library.
+  bool borrowed = false;                      ///< An earlier program's, described only by the job's tools.
+  std::optional<ToolSpec> other_in_comments;  ///< Where they describe another bit.
+};
+
+using ChosenTools = std::map<int, ChosenTool>;
+
+/// Refuses two descriptions of the same number, or two with none.
+void refuse_repeated_tools(const std::vector<ToolSpec>& tools);
+
+/// An entry for the tool of every feed move. The first source that describes a tool rules; later ones fill
+/// its gaps, unless they describe another bit.
+ChosenTools choose_tools(const gcode::Program& program, const gcode::Header& header,
+                         const ToolSources& sources);
+
+/// The same for a program that ran before `main`. Its `own` tools come first, and its comments come before
+/// the job's tools wherever those could mean the bit of `main`.
+ChosenTools choose_earlier_tools(const gcode::Program& program, const std::vector<ToolSpec>& own,
+                                 const ToolSources& sources, const ChosenTools& main);
+
+/// "T2", or "the tool" for gcode::kNoTool.
+std::string tool_label(int number);
+
+}  // namespace grainforce

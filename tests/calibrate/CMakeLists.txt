@@ -1,0 +1,1 @@
+grainforce_tests(calibrate grainforce_plugin grainforce_test_support)

@@ -1,0 +1,1 @@
+grainforce_tests(cut grainforce_plugin grainforce_test_support)

@@ -1,0 +1,3 @@
+grainforce_tests(geometry grainforce_geometry grainforce_test_support)
+
+grainforce_add_subfolders()

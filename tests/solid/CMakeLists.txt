@@ -1,3 +1,0 @@
-grainforce_tests(solid grainforce_geometry grainforce_test_support)
-
-grainforce_add_subfolders()

@@ -1,1 +1,0 @@
-grainforce_tests(toollib grainforce_plugin grainforce_test_support)

@@ -1,0 +1,1 @@
+grainforce_tests(tools grainforce_plugin grainforce_test_support)
