@@ -174,6 +174,11 @@ std::string format_number(double value, int decimals) {
   return text == "-0" ? "0" : text;
 }
 
+std::string counted(std::size_t count, std::string_view noun) {
+  const std::string_view plural = noun.ends_with("ch") ? "es" : "s";
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : plural);
+}
+
 std::string format_length(double length_mm, bool inch) {
   return inch ? format_number(length_mm / kMmPerInch, 4) + " in" : format_number(length_mm, 3) + " mm";
 }

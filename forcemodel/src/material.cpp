@@ -103,16 +103,9 @@ std::shared_ptr<const Law> published_law(std::string_view model, std::optional<d
 }
 
 double typical_force_n_mm(const Law& law, double helix_deg, double density_kg_m3) {
-  std::array<std::array<float, kElementPadding>, 8> arrays{};
-  auto& [chip, angle, along, up, density, tangential, thrust, back] = arrays;
-  chip.fill(0.06F);
-  angle.fill(90);
-  up.fill(0.5F);
-  density.fill(static_cast<float>(density_kg_m3));
-  law.evaluate({.helix_deg = helix_deg, .speed_m_s = 5},
-               {chip.size(), chip.data(), angle.data(), along.data(), up.data(), density.data()},
-               {tangential.data(), thrust.data(), back.data()});
-  return tangential[0];
+  const EdgePoint point{
+      .chip_mm = 0.06, .grain_angle_deg = 90, .density_kg_m3 = density_kg_m3, .up_share = 0.5};
+  return forces_at(law, {.helix_deg = helix_deg, .speed_m_s = 5}, point).tangential_n_mm;
 }
 
 }  // namespace grainforce::forcemodel

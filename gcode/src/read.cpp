@@ -96,4 +96,6 @@ Program read_program(std::string bytes, std::string name, const ReadOptions& opt
   }
 }
 
+std::string_view source_text(const Program& program) { return program.source->text; }
+
 }  // namespace grainforce::gcode

@@ -32,6 +32,20 @@ inline Float3 to_float(Vec3 v) {
   return {static_cast<float>(v.x), static_cast<float>(v.y), static_cast<float>(v.z)};
 }
 
+/// Where a point lies from a line: how far along it, and the part that is square to it.
+struct AxialOffset {
+  float x, y, z, along;
+};
+
+/// `axis` is a unit vector.
+inline AxialOffset offset_from_line(const Points& points, std::size_t i, Float3 origin, Float3 axis) {
+  const float x = points.x[i] - origin.x;
+  const float y = points.y[i] - origin.y;
+  const float z = points.z[i] - origin.z;
+  const float along = x * axis.x + y * axis.y + z * axis.z;
+  return {x - along * axis.x, y - along * axis.y, z - along * axis.z, along};
+}
+
 /// Calls `work(points, wood)` on consecutive pieces of at most kChunkPoints.
 template <typename Work>
 void for_each_chunk(const Points& points, const Wood& wood, const Work& work) {

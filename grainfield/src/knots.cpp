@@ -28,13 +28,7 @@ GRAINFIELD_WIDE_LOOP void flow_round(Branch branch, Points points, Wood wood, fl
   const Float3 a = branch.axis;
 #pragma omp simd
   for (std::size_t i = 0; i < points.count; ++i) {
-    float x = points.x[i] - branch.at.x;
-    float y = points.y[i] - branch.at.y;
-    float z = points.z[i] - branch.at.z;
-    const float along = x * a.x + y * a.y + z * a.z;
-    x -= along * a.x;
-    y -= along * a.y;
-    z -= along * a.z;
+    const auto [x, y, z, along] = offset_from_line(points, i, branch.at, a);
     const float squared = x * x + y * y + z * z;
     const float inverse = 1 / (squared + 1e-12F);
     const float factor = density_factor[i];

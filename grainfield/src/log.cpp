@@ -20,13 +20,7 @@ GRAINFIELD_WIDE_LOOP void stem_fibres(Stem stem, Points points, Wood wood) {
   constexpr auto kPithSquared = static_cast<float>(kPithRadiusMm * kPithRadiusMm);
 #pragma omp simd
   for (std::size_t i = 0; i < points.count; ++i) {
-    float x = points.x[i] - stem.pith.x;
-    float y = points.y[i] - stem.pith.y;
-    float z = points.z[i] - stem.pith.z;
-    const float along = x * a.x + y * a.y + z * a.z;
-    x -= along * a.x;
-    y -= along * a.y;
-    z -= along * a.z;
+    const auto [x, y, z, along] = offset_from_line(points, i, stem.pith, a);
     // Scaled by the radius, so that one square root serves both the radius and the final length.
     const float squared = x * x + y * y + z * z;
     const float radius = std::sqrt(squared > kPithSquared ? squared : kPithSquared);

@@ -69,22 +69,6 @@ std::string conditions_outside(const Law& law, const CutResult& result) {
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
-std::vector<LimitShare> limits_in_force(const Loads& loads, const Limits& limits, const Tool& tool) {
-  std::vector<LimitShare> shares;
-  for (const auto& [limit, value] : {std::pair{Limit::power, loads.power_w},
-                                     {Limit::torque, loads.torque_nm},
-                                     {Limit::force, loads.peak_force_n},
-                                     {Limit::feed_force, loads.feed_force_n},
-                                     {Limit::lift, loads.lift_n},
-                                     {Limit::tool_stress, loads.stress_mpa},
-                                     {Limit::deflection, loads.deflection_mm},
-                                     {Limit::chip, loads.max_chip_mm}}) {
-    const double allowed = allowed_load(limit, limits, tool);
-    if (std::isfinite(allowed)) shares.push_back({limit, value, allowed});
-  }
-  return shares;
-}
-
 void find_highest_feed(const Job& job, const Law& law, CutResult& result) {
   const Tool& tool = result.tool;
   const double rpm = result.cut.rpm;
@@ -208,7 +192,7 @@ CutResult compute_cut(const Job& job, const Material& material, const Tool& tool
                    .speed_m_s = forcemodel::edge_conditions(tool.cutter, cut.rpm).speed_m_s,
                    .assumptions = job.assumptions,
                    .warnings = job.warnings};
-  result.limits = limits_in_force(result.loads, job.limits, tool);
+  result.limits = all_shares(result.loads, job.limits, tool);
   result.worst = worst_share(result.loads, job.limits, tool);
   if (material.law) {
     find_highest_feed(job, *law, result);

@@ -41,7 +41,7 @@ struct CutResult {
   double max_chip_mm = 0;   ///< On the exact trochoid.
   double feed_per_tooth_mm = 0;
   double speed_m_s = 0;
-  std::vector<LimitShare> limits;  ///< Each limit in force.
+  std::array<LimitShare, kLimitCount> limits;  ///< Infinite where none is in force.
   LimitShare worst;
 
   /// With all else as it is. 0 where none holds the limits; empty where the law may not be extrapolated.

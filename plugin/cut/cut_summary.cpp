@@ -41,18 +41,12 @@ std::string heading(const CutResult& result) {
 }
 
 std::string loads_table(const CutResult& result) {
-  const forcemodel::Loads& loads = result.loads;
   Rows rows{{"", "predicted", "allowed", "load"}};
-  for (const auto& [limit, value] :
-       {std::pair(Limit::power, loads.power_w), std::pair(Limit::torque, loads.torque_nm),
-        std::pair(Limit::force, loads.peak_force_n), std::pair(Limit::feed_force, loads.feed_force_n),
-        std::pair(Limit::lift, loads.lift_n), std::pair(Limit::tool_stress, loads.stress_mpa),
-        std::pair(Limit::deflection, loads.deflection_mm), std::pair(Limit::chip, loads.max_chip_mm)}) {
-    const auto share = std::ranges::find(result.limits, limit, &LimitShare::limit);
-    const bool limited = share != result.limits.end();
-    rows.push_back({std::string(limit_label(limit)), amount(limit, value, result.report_inch),
-                    limited ? amount(limit, share->allowed, result.report_inch) : "",
-                    limited ? fmt::format("{:.0f} %", 100 * share->share()) : ""});
+  for (const LimitShare& share : result.limits) {
+    rows.push_back({std::string(limit_label(share.limit)),
+                    amount(share.limit, share.value, result.report_inch),
+                    share.is_in_force() ? amount(share.limit, share.allowed, result.report_inch) : "",
+                    share.is_in_force() ? fmt::format("{:.0f} %", 100 * share.share()) : ""});
   }
   return aligned(rows, "lrrr") +
          fmt::format("  Allowed is the limit over the safety factor, {:g}; the chip takes none.\n",

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "cut/cut_report.hpp"
-#include "report/report.hpp"
 
 namespace grainforce {
 namespace {
@@ -43,7 +43,7 @@ Records law_records(const CutResult& result) {
   Records records{{"model", "power_w", "peak_force_n", "outside_range"}};
   for (const LawComparison& law : result.laws) {
     records.rows.push_back(
-        {json_string(law.model), number(law.power_w), number(law.peak_force_n), json_string(law.note)});
+        {escaped_string(law.model), number(law.power_w), number(law.peak_force_n), escaped_string(law.note)});
   }
   return records;
 }
@@ -71,7 +71,7 @@ std::string cut_json(const CutResult& result, CutExtras extras) {
     text += fmt::format(",\n  \"{}\": {}", name, value);
   };
   const forcemodel::Loads& loads = result.loads;
-  add("model", json_string(result.model));
+  add("model", escaped_string(result.model));
   for (const auto& [name, value] : std::initializer_list<std::pair<std::string_view, std::optional<double>>>{
            {"power_w", loads.power_w},
            {"peak_force_n", loads.peak_force_n},
@@ -86,13 +86,13 @@ std::string cut_json(const CutResult& result, CutExtras extras) {
            {"max_depth_mm", result.max_depth_mm}}) {
     add(name, number(value));
   }
-  add("limit", json_string(limit_key(result.worst.limit)));
+  add("limit", escaped_string(limit_key(result.worst.limit)));
   std::vector<std::string> assumptions;
-  std::ranges::transform(result.assumptions, std::back_inserter(assumptions), json_string);
+  std::ranges::transform(result.assumptions, std::back_inserter(assumptions), escaped_string);
   add("assumptions", json_list(assumptions));
   Records warnings{{"line", "kind", "message"}};
   for (const Warning& warning : result.warnings)
-    warnings.rows.push_back({"0", json_string(warning.kind), json_string(warning.message)});
+    warnings.rows.push_back({"0", escaped_string(warning.kind), escaped_string(warning.message)});
   add("warnings", json_list(warnings));
   if (extras.grain_sweep) add("grain_sweep", json_list(sweep_records(result)));
   if (extras.laws) add("laws", json_list(law_records(result)));

@@ -22,7 +22,6 @@ constexpr std::size_t kMostMapBytes = 256 * kMebibyte;
 constexpr std::size_t kMostPictureBytes = 256 * kMebibyte;
 constexpr double kUsualTaperMmM = 10;
 constexpr double kUsualPithDistanceMm = 100;
-constexpr double kUsualPlyMm = 1.5;
 constexpr double kMostPlies = 1001;
 
 std::string percent(double share) {
@@ -208,7 +207,7 @@ class GrainBuilder {
     }
     if (material_.structure != Structure::plywood && !settings_.plies) return face;
     const double thickness_mm = stock_.max.z - stock_.min.z;
-    const double nominal_mm = material_.ply_mm > 0 ? material_.ply_mm : kUsualPlyMm;
+    const double nominal_mm = material_.ply_mm > 0 ? material_.ply_mm : forcemodel::kUsualPlyMm;
     // A panel has an odd number of plies, so that both faces run the same way.
     const int count = settings_.plies.value_or(
         static_cast<int>(std::min(kMostPlies, 2 * std::floor(thickness_mm / nominal_mm / 2) + 1)));

@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "base/files.hpp"
-#include "report/report.hpp"
+#include "base/text.hpp"
 
 namespace grainforce {
 namespace {
@@ -73,7 +73,7 @@ std::string freecad_post(const std::string& program_path) {
   constexpr std::string_view kUnset = "\"\"";
   std::string script(freecad_post_source());
   // A JSON string is a Python string too.
-  return script.replace(script.find(kSetting) + kSetting.size(), kUnset.size(), json_string(program_path));
+  return script.replace(script.find(kSetting) + kSetting.size(), kUnset.size(), escaped_string(program_path));
 }
 
 std::vector<fs::path> freecad_macro_folders() {

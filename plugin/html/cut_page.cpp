@@ -20,9 +20,17 @@ Json limit_json(const LimitShare& share) {
                        {"allowed", share.allowed}});
 }
 
+Json limits_json(const CutResult& result) {
+  std::vector<Json> limits;
+  for (const LimitShare& share : result.limits) {
+    if (share.is_in_force()) limits.push_back(limit_json(share));
+  }
+  return Json::array(limits);
+}
+
+/// Null where the limit is not in force.
 Json allowed_json(const CutResult& result, Limit limit) {
-  const auto share = std::ranges::find(result.limits, limit, &LimitShare::limit);
-  return share == result.limits.end() ? Json() : Json(share->allowed);
+  return result.limits.at(static_cast<std::size_t>(limit)).allowed;
 }
 
 Json trace_json(const std::vector<forcemodel::TracePoint>& trace) {
@@ -81,7 +89,7 @@ std::string cut_page(const CutResult& result) {
                                   {"maxFeed", bound_json(result.max_feed_mm_min, result.max_feed_bound)},
                                   {"maxDepth", bound_json(result.max_depth_mm, result.max_depth_bound)},
                                   {"engagement", engagement_json(result)},
-                                  {"limits", Json::array(result.limits, limit_json)},
+                                  {"limits", limits_json(result)},
                                   {"trace", trace_json(result.trace)},
                                   {"sweep", Json::array(result.grain_sweep, sweep_json)},
                                   {"laws", Json::array(result.laws, law_json)}});

@@ -4,7 +4,7 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "gcode/compare.hpp"
-#include "gcode/rewrite.hpp"
+#include "gcode/read.hpp"
 #include "html/document.hpp"
 #include "html/listing.hpp"
 #include "html/page.hpp"
@@ -22,9 +22,8 @@ constexpr std::size_t kMaxListingBytes = 5'500'000;
 constexpr std::size_t kMaxOperationNames = 2000;
 constexpr std::size_t kMaxOperationNameBytes = 200;
 
-/// With no edits, the rewriter gives back the file as it was read.
 std::string text_of(const gcode::Program& program) {
-  return plain_text(gcode::rewrite_feeds(program, {}, "").bytes, {program.name});
+  return plain_text(std::string(gcode::source_text(program)), {program.name});
 }
 
 /// A page is passed around, so it names the file but not the folders above it.
@@ -43,7 +42,7 @@ Json tool_json(const Tools::value_type& entry) {
 
 Json job_json(const gcode::Program& program, const Job& job) {
   std::vector<Json> limit_labels;
-  for (int limit = 0; limit <= static_cast<int>(Limit::chip); ++limit) {
+  for (std::size_t limit = 0; limit < kLimitCount; ++limit) {
     limit_labels.emplace_back(limit_label(static_cast<Limit>(limit)));
   }
   const auto operations =

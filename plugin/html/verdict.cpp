@@ -22,12 +22,8 @@ bool cuts_anything(const Analysis& analysis) {
 }
 
 bool is_of_the_machine(const LimitShare& share) {
-  return share.limit != Limit::tool_stress && share.limit != Limit::deflection && share.limit != Limit::chip;
-}
-
-bool limits_the_machine(const Limits& limits) {
-  return std::isfinite(
-      std::min({limits.power_w, limits.torque_nm, limits.force_n, limits.feed_force_n, limits.lift_n}));
+  return share.is_in_force() && share.limit != Limit::tool_stress && share.limit != Limit::deflection &&
+         share.limit != Limit::chip;
 }
 
 std::string worst_place(const gcode::Program& program, const Analysis& analysis) {
@@ -75,7 +71,7 @@ Verdict judged(const Job& job, const Analysis& analysis, std::string_view subjec
         Tone::caution,
         fmt::format("Only partly checked: {}. The rest is predicted to hold its limits {}.", gap, subject)};
   }
-  return within_limits(limits_the_machine(job.limits), analysis.warnings, subject);
+  return within_limits(job.limits.bound_the_machine(), analysis.warnings, subject);
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -37,6 +39,11 @@ struct Limits {
   double tool_stress_mpa = 1000;
   double deflection_mm = 0.2;
   double safety_factor = 1.4;
+
+  /// Whether anything but the tool bounds the loads.
+  bool bound_the_machine() const {
+    return std::isfinite(std::min({power_w, torque_nm, force_n, feed_force_n, lift_n}));
+  }
 };
 
 struct LineRange {
@@ -54,7 +61,7 @@ struct FeedRules {
 
 /// A program that has already run on this stock.
 struct EarlierProgram {
-  gcode::Program program;
+  std::shared_ptr<const gcode::Program> program;  ///< Shared, so that a job is cheap to copy.
   Tools tools;
 };
 

@@ -172,11 +172,6 @@ MachineSettings read_machine_table(const TableReader& table, MachineSettings bas
   return with_values(table, named_machine(table, *name));
 }
 
-bool limits_machine(const Limits& limits) {
-  return std::isfinite(
-      std::min({limits.power_w, limits.torque_nm, limits.force_n, limits.feed_force_n, limits.lift_n}));
-}
-
 std::string describe_machine(const Machine& machine, bool inch) {
   std::vector<std::string> parts;
   const auto add = [&](double value, const std::string& text) {

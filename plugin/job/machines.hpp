@@ -40,9 +40,6 @@ MachineSettings machine_from_flag(const std::string& name_or_file, const Locatio
 /// The [machine] of a job file. One that names no machine changes `base`.
 MachineSettings read_machine_table(const TableReader& table, MachineSettings base);
 
-/// Whether anything but the tool bounds the loads.
-bool limits_machine(const Limits& limits);
-
 /// The values that bound a job, for people: "450 W, 89 N, 10000-30000 rpm, ...".
 std::string describe_machine(const Machine& machine, bool inch);
 

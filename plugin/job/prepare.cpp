@@ -68,7 +68,7 @@ void note_machine(const JobSources& sources, Job& job) {
     job.assumptions.push_back(fmt::format("Machine {}, built-in estimates{}: {}", job.machine.name,
                                           machine.stated_keys.empty() ? "" : own,
                                           describe_machine(job.machine, job.report_inch)));
-  } else if (!limits_machine(job.limits)) {
+  } else if (!job.limits.bound_the_machine()) {
     job.assumptions.emplace_back(
         "No limit on power or force (--machine), so only the tool's own limits are checked");
   }
@@ -179,7 +179,7 @@ std::string earlier_note(const EarlierProgram& earlier, const ChosenTools& chose
                      : tool.from_comments.empty() ? ""
                                                   : " (from its comments)"));
   }
-  return fmt::format("{} has already run{}{}", printable(earlier.program.name),
+  return fmt::format("{} has already run{}{}", printable(earlier.program->name),
                      parts.empty() ? "" : ", with ", fmt::join(parts, ", "));
 }
 
@@ -199,10 +199,11 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
 
   std::vector<ChosenTools> earlier_tools;
   std::vector<Machining> programs;
-  job.earlier.reserve(sources.after.size());  // `programs` points into it.
   for (const EarlierSpec& spec : sources.after) {
     const gcode::Program& earlier =
-        job.earlier.emplace_back(EarlierProgram{read_program_file(spec.path)}).program;
+        *job.earlier
+             .emplace_back(EarlierProgram{std::make_shared<gcode::Program>(read_program_file(spec.path))})
+             .program;
     earlier_tools.push_back(choose_earlier_tools(earlier, spec.tools, sources.tools, chosen));
     require_outlines(earlier_tools.back(), earlier.name, "--after-tool");
     programs.push_back(machining_of(earlier, earlier_tools.back()));
@@ -226,7 +227,7 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
   for (std::size_t i = 0; i < job.earlier.size(); ++i) {
     EarlierProgram& earlier = job.earlier[i];
     earlier.tools =
-        settle_tools(earlier_tools[i], deepest_cuts_mm(earlier.program, placed), sources, job.report_inch);
+        settle_tools(earlier_tools[i], deepest_cuts_mm(*earlier.program, placed), sources, job.report_inch);
     job.assumptions.push_back(earlier_note(earlier, earlier_tools[i]));
   }
   append(job.assumptions, tool_assumptions(chosen, job));

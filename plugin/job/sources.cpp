@@ -55,7 +55,7 @@ void read_stock(const JobOptions& options, JobSources& sources) {
     throw InputError({"--z-zero"}, "the stock is a box, whose corners already say where Z0 is",
                      "Leave out --z-zero, or give --thickness in place of the box.");
   }
-  stock.z_zero = *options.z_zero == gcode::ZeroHeight::top ? ZZero::top : ZZero::bed;
+  stock.z_zero = options.z_zero;
 }
 
 /// Returns whether the job names a machine of its own, and so sets aside that of the settings file.

@@ -24,7 +24,7 @@ Curve part_below(const Curve& path, double top_mm, bool mirrored) {
 /// What is known of a board's faces, and from where.
 struct Board {
   std::optional<double> thickness_mm;
-  std::optional<ZZero> z_zero;
+  std::optional<ZeroHeight> z_zero;
   std::vector<std::string> notes;
 };
 
@@ -69,10 +69,7 @@ class Placer {
 
   /// In the program's own coordinates.
   std::string box_text(const Box& simulated) const {
-    const Box box = placed_.z_points_down ? mirrored_box(simulated) : simulated;
-    return fmt::format("X {} to {}, Y {} to {}, Z {} to {} {}", number(box.min.x), number(box.max.x),
-                       number(box.min.y), number(box.max.y), number(box.min.z), number(box.max.z),
-                       inch_ ? "in" : "mm");
+    return extent_text(placed_.z_points_down ? mirrored_box(simulated) : simulated, inch_);
   }
 
   /// An upside-down program travels below its stock.
@@ -136,10 +133,9 @@ class Placer {
       board.notes.push_back(
           fmt::format("{} from the {}", what, from_comments ? "program's comments" : "settings file"));
     };
-    std::optional<ZZero> zero;
-    if (header.z_zero) zero = *header.z_zero == gcode::ZeroHeight::top ? ZZero::top : ZZero::bed;
+    std::optional<ZeroHeight> zero = header.z_zero;
     if (!zero && header.box && (header.box->max.z == 0 || header.box->min.z == 0))
-      zero = header.box->max.z == 0 ? ZZero::top : ZZero::bed;
+      zero = header.box->max.z == 0 ? ZeroHeight::top : ZeroHeight::bed;
     take(board.thickness_mm, header.thickness_mm, usual.thickness_mm, "thickness");
     take(board.z_zero, zero, usual.z_zero, "Z0");
     return board;
@@ -181,8 +177,9 @@ class Placer {
     placed_.z_points_down = points_down(std::nullopt);
     placed_.outline_guessed = true;
     placed_.guessed = !sources_.stock.thickness_mm || !sources_.stock.z_zero;
-    const TopGuess guess = guessed_top(board.z_zero == ZZero::bed);
-    const bool zero_on_top = board.z_zero ? board.z_zero == ZZero::top : guess.basis == TopGuess::Basis::zero;
+    const TopGuess guess = guessed_top(board.z_zero == ZeroHeight::bed);
+    const bool zero_on_top =
+        board.z_zero ? board.z_zero == ZeroHeight::top : guess.basis == TopGuess::Basis::zero;
     if (!board.z_zero && zero_on_top) board.notes.emplace_back("Z0 taken as its top");
 
     // A thickness places the board on Z0 only if the cuts are then inside it.
@@ -215,7 +212,7 @@ class Placer {
         faces_known          ? ""
         : board.thickness_mm ? " (state it with --z-zero)"
                              : " (state it with --thickness and --z-zero, or --stock)"));
-    if (!on_bed && board.z_zero != ZZero::top) warn_of_doubt(guess);
+    if (!on_bed && board.z_zero != ZeroHeight::top) warn_of_doubt(guess);
   }
 
   void warn_of_doubt(const TopGuess& guess) {

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/files.hpp"
+#include "base/text.hpp"
 #include "job/prepare.hpp"
 #include "job/stock_placement.hpp"
 #include "stock/top_guess.hpp"
@@ -37,7 +38,7 @@ std::string edited(const TableReader& table, std::string_view title, const std::
 }
 
 std::string file_line(const std::string& path) {
-  return fmt::format("file = {}\n", toml_string(absolute_path(path)));
+  return fmt::format("file = {}\n", escaped_string(absolute_path(path)));
 }
 
 class Writer {
@@ -69,7 +70,7 @@ class Writer {
   std::string stock() const {
     const StockSettings& stock = sources_.stock;
     std::string zero =
-        stock.z_zero ? fmt::format("z_zero = \"{}\"\n", stock.z_zero == ZZero::top ? "top" : "bed") : "";
+        stock.z_zero ? fmt::format("z_zero = \"{}\"\n", stock.z_zero == ZeroHeight::top ? "top" : "bed") : "";
     if (stock.shape == StockShape::box) return "\n[stock]\n" + corners(stock.box, "");
     if (stock.shape == StockShape::file && options_.stock) {
       const bool placed = file_.stock.has("file");
@@ -94,12 +95,13 @@ class Writer {
   }
 
   std::string material() const {
-    const std::string model = options_.model ? fmt::format("model = {}\n", toml_string(*options_.model)) : "";
+    const std::string model =
+        options_.model ? fmt::format("model = {}\n", escaped_string(*options_.model)) : "";
     if (options_.material) {
       const bool from_file = !sources_.material.file.empty();
       return "\n[material]\n" +
              (from_file ? file_line(sources_.material.file)
-                        : fmt::format("name = {}\n", toml_string(*options_.material))) +
+                        : fmt::format("name = {}\n", escaped_string(*options_.material))) +
              model;
     }
     const std::string hint =
@@ -157,7 +159,7 @@ class Writer {
     std::string lines;
     if (replaced) {
       lines = is_file(machine.source) ? file_line(machine.source)
-                                      : fmt::format("name = {}\n", toml_string(machine.source));
+                                      : fmt::format("name = {}\n", escaped_string(machine.source));
       if (machine.z_points_down) lines += fmt::format("z_points_down = {}\n", *machine.z_points_down);
     } else if (!named_in_file) {
       lines = line("# name = \"shapeoko\"", machine.given() ? "without it, the machine of your settings file"
@@ -202,7 +204,7 @@ class Writer {
              [](int number) { return std::to_string(number); });
     add_list("exempt_lines", options_.exempt_lines, file_.exempt_lines,
              [](LineRange range) { return fmt::format("\"{}-{}\"", range.first, range.last); });
-    if (add_list("exempt_operations", options_.exempt_operations, file_.exempt_operations, toml_string))
+    if (add_list("exempt_operations", options_.exempt_operations, file_.exempt_operations, escaped_string))
       return text;
     std::set<std::uint32_t> operations;
     for (const gcode::Move& move : program_.moves) {
@@ -211,14 +213,14 @@ class Writer {
     if (operations.empty()) return text;
     text += line("# exempt_operations = []", "these keep their feeds; the program has:");
     for (const std::uint32_t operation : operations)
-      text += "#   " + toml_string(printable(program_.operations[operation])) + "\n";
+      text += "#   " + escaped_string(printable(program_.operations[operation])) + "\n";
     return text;
   }
 
   std::string earlier_programs() const {
     std::string text;
     for (const EarlierSpec& earlier : sources_.after) {
-      text += fmt::format("\n[[after]]\nprogram = {}\n", toml_string(absolute_path(earlier.path)));
+      text += fmt::format("\n[[after]]\nprogram = {}\n", escaped_string(absolute_path(earlier.path)));
       for (const auto& [number, tool] :
            choose_earlier_tools(read_program_file(earlier.path), earlier.tools, sources_.tools, tools_)) {
         text += tool_table(number, tool, "after.tool");

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "material/material_settings.hpp"
 #include "toml/table_reader.hpp"
 
@@ -32,15 +33,16 @@ std::string fit_text(const forcemodel::Calibration& calibration) {
   std::string text = fmt::format(
       "\n# A record of the fit. It has no effect on the forces.\n[fit]\nmethod = {}\nrms_error_percent = "
       "{:.1f}\nvalues = [\n",
-      toml_string(calibration.method), 100 * calibration.rms_share);
+      escaped_string(calibration.method), 100 * calibration.rms_share);
   for (const forcemodel::FittedValue& value : calibration.values) {
     text += fmt::format("  {{ name = {}, value = {:.4g}, standard_error = {:.2g}, unit = {} }},\n",
-                        toml_string(value.name), value.value, value.standard_error, toml_string(value.unit));
+                        escaped_string(value.name), value.value, value.standard_error,
+                        escaped_string(value.unit));
   }
-  text += fmt::format("]\nresidual_unit = {}\nresiduals = [\n", toml_string(calibration.residual_unit));
+  text += fmt::format("]\nresidual_unit = {}\nresiduals = [\n", escaped_string(calibration.residual_unit));
   for (const forcemodel::Residual& residual : calibration.residuals) {
-    text += fmt::format("  {{ at = {}, measured = {:.4g}, fitted = {:.4g} }},\n", toml_string(residual.label),
-                        residual.measured, residual.fitted);
+    text += fmt::format("  {{ at = {}, measured = {:.4g}, fitted = {:.4g} }},\n",
+                        escaped_string(residual.label), residual.measured, residual.fitted);
   }
   return text + "]\n";
 }
@@ -54,7 +56,7 @@ std::string material_file_text(const std::string& name, forcemodel::Structure st
       "# Written by grainforce calibrate. Give this file to --material.\nformat = 1\n\n"
       "[material]\nname = {}\nmodel = \"table\"\nstructure = \"{}\"\ndensity = {:.6g}\nthrust_ratio = "
       "{:.4g}\n",
-      toml_string(name), forcemodel::structure_name(structure), table.density_kg_m3, table.thrust_ratio);
+      escaped_string(name), forcemodel::structure_name(structure), table.density_kg_m3, table.thrust_ratio);
   if (table.thrust_ratio_per_mm != 0)
     text += fmt::format("thrust_ratio_per_mm = {:.4g}\n", table.thrust_ratio_per_mm);
   if (table.speed_m_s > 0) text += fmt::format("speed = {:.4g}\n", table.speed_m_s);

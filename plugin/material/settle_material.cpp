@@ -9,8 +9,6 @@ namespace {
 using forcemodel::BuiltinMaterial;
 using forcemodel::Structure;
 
-constexpr double kUsualPlyMm = 1.5;
-
 std::string model_of(const MaterialSettings& settings) {
   if (!settings.model.empty()) return settings.model;
   if (settings.table) return "table";
@@ -114,7 +112,7 @@ SettledMaterial settle_material(const MaterialSettings& settings, MaterialUse us
                                                   : "wood of " + density;
   }
   if (material.structure == Structure::plywood || material.structure == Structure::lvl) {
-    material.ply_mm = settings.ply_mm.value_or(base.ply_mm > 0 ? base.ply_mm : kUsualPlyMm);
+    material.ply_mm = settings.ply_mm.value_or(base.ply_mm > 0 ? base.ply_mm : forcemodel::kUsualPlyMm);
   }
   if (defaulted) {
     assumptions.push_back(fmt::format("The material is {}, {}. Set it with --material.", base.name, density));

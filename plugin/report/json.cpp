@@ -47,8 +47,8 @@ std::string summary_json(const Summary& summary) {
 }
 
 std::string warning_json(const Warning& warning) {
-  return fmt::format(R"({{"line": {}, "kind": {}, "message": {}}})", warning.line, json_string(warning.kind),
-                     escaped_string(warning.message));
+  return fmt::format(R"({{"line": {}, "kind": {}, "message": {}}})", warning.line,
+                     escaped_string(warning.kind), escaped_string(warning.message));
 }
 
 std::string overload_json(const Overload& overload) {
@@ -60,7 +60,7 @@ std::string overload_json(const Overload& overload) {
       overload.first_line, overload.last_line, limit_key(overload.worst.limit), number(overload.worst.value),
       number(overload.worst.allowed), number(overload.position.x), number(overload.position.y),
       number(overload.position.z), kCauses.at(static_cast<std::size_t>(overload.cause)), overload.fixable,
-      json_string(overload.advice));
+      escaped_string(overload.advice));
 }
 
 void append_moves(std::string& out, const gcode::Program& program, const Analysis& analysis) {
@@ -94,7 +94,7 @@ void append_moves(std::string& out, const gcode::Program& program, const Analysi
 std::string report(const gcode::Program& program, const Job& job, const Analysis& analysis,
                    std::string_view extra) {
   std::string out = "{\n  \"format\": 1";
-  append_list(out, "assumptions", job.assumptions, json_string);
+  append_list(out, "assumptions", job.assumptions, escaped_string);
   append_list(out, "warnings", analysis.warnings, warning_json);
   out += ",\n  \"summary\": " + summary_json(analysis.summary);
   out += extra;

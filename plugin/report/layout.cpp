@@ -64,11 +64,6 @@ std::string clipped(std::string_view text, std::size_t width) {
   return shown.substr(0, end) + "...";
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
-  const std::string_view plural = noun.ends_with("ch") ? "es" : "s";
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : plural);
-}
-
 std::string format_duration(double time_s) {
   const double seconds = std::round(time_s);
   if (seconds < 60) return format_number(time_s, seconds < 10 ? 1 : 0) + " s";

@@ -22,9 +22,6 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows, std::stri
 /// A user's text, made printable and cut to at most `width` characters.
 std::string clipped(std::string_view text, std::size_t width);
 
-/// "1 move", "2 moves".
-std::string counted(std::size_t count, std::string_view noun);
-
 /// Rounded to millionths, which drops the noise that a change of units leaves in the last digits.
 inline double tidy(double value) { return std::round(value * 1e6) / 1e6; }
 

@@ -24,9 +24,6 @@ std::string json_report(const Job& job, const Optimization& optimization);
 /// A row for each feed move.
 std::string csv_report(const gcode::Program& program, const Job& job, const Analysis& analysis);
 
-/// A JSON string with its quotes, from text in any encoding.
-inline std::string json_string(std::string_view text) { return escaped_string(text); }
-
 /// A CSV cell that a spreadsheet shows as text and never runs as a formula.
 std::string csv_text(std::string_view text);
 

@@ -4,7 +4,6 @@
 
 #include "base/quantity.hpp"
 #include "base/text.hpp"
-#include "job/machines.hpp"
 #include "report/layout.hpp"
 #include "report/report.hpp"
 
@@ -207,7 +206,7 @@ std::string within_limits(const Analysis& analysis) {
 
 /// A pass means little where the machine has had no say.
 std::string unlimited_note(const Job& job) {
-  if (limits_machine(job.limits)) return "";
+  if (job.limits.bound_the_machine()) return "";
   return " Only the tool's own limits were checked: add --machine for the router's.";
 }
 

@@ -58,7 +58,7 @@ Vec3 placing_move(const Box& bounds, const StockSettings& settings) {
   if (settings.xy_zero)
     zero = *settings.xy_zero == XyZero::corner ? bounds.min : (bounds.min + bounds.max) * 0.5;
   zero.z = 0;
-  if (settings.z_zero) zero.z = *settings.z_zero == ZZero::top ? bounds.max.z : bounds.min.z;
+  if (settings.z_zero) zero.z = *settings.z_zero == ZeroHeight::top ? bounds.max.z : bounds.min.z;
   return settings.translate_mm - zero;
 }
 
@@ -85,21 +85,12 @@ void rotate(geometry::Mesh& mesh, int axis, double angle_deg) {
   });
 }
 
-std::string extent_text(const Box& bounds, bool inch) {
-  const auto number = [&](double mm) {
-    return inch ? format_number(mm / kMmPerInch, 3) : format_number(mm, 2);
-  };
-  return fmt::format("X {} to {}, Y {} to {}, Z {} to {} {}", number(bounds.min.x), number(bounds.max.x),
-                     number(bounds.min.y), number(bounds.max.y), number(bounds.min.z), number(bounds.max.z),
-                     inch ? "in" : "mm");
-}
-
 SettledStock settle_cylinder(StockSettings settings, bool inch) {
   std::string assumed;
   if (!settings.xy_zero) assumed = "X0 Y0 at its centre";
   if (!settings.z_zero) assumed += assumed.empty() ? "Z0 at its top" : " and Z0 at its top";
   settings.xy_zero = settings.xy_zero.value_or(XyZero::centre);
-  settings.z_zero = settings.z_zero.value_or(ZZero::top);
+  settings.z_zero = settings.z_zero.value_or(ZeroHeight::top);
   const Vec3 move = placing_move(settings.box, settings);
   const Box bounds{settings.box.min + move, settings.box.max + move};
   SettledStock settled{geometry::cylinder_stock(bounds, settings.cylinder_axis)};
@@ -145,6 +136,15 @@ SettledStock settle_file(const StockSettings& settings, bool inch) {
 
 }  // namespace
 
+std::string extent_text(const Box& bounds, bool inch) {
+  const auto number = [&](double mm) {
+    return inch ? format_number(mm / kMmPerInch, 3) : format_number(mm, 2);
+  };
+  return fmt::format("X {} to {}, Y {} to {}, Z {} to {} {}", number(bounds.min.x), number(bounds.max.x),
+                     number(bounds.min.y), number(bounds.max.y), number(bounds.min.z), number(bounds.max.z),
+                     inch ? "in" : "mm");
+}
+
 StockSettings read_stock_table(const TableReader& table) {
   table.allow_only({"min", "max", "thickness", "z_zero", "file", "units", "diameter", "length", "axis",
                     "rotate", "xy_zero", "translate"});
@@ -162,7 +162,7 @@ StockSettings read_stock_table(const TableReader& table) {
     settings.xy_zero = *zero == "corner" ? XyZero::corner : XyZero::centre;
   }
   if (const auto zero = table.choice("z_zero", {"top", "bed"}))
-    settings.z_zero = *zero == "top" ? ZZero::top : ZZero::bed;
+    settings.z_zero = *zero == "top" ? ZeroHeight::top : ZeroHeight::bed;
   settings.translate_mm = table.vec3("translate", Quantity::length).value_or(Vec3{});
   return settings;
 }

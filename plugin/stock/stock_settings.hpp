@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/diagnostic.hpp"
+#include "gcode/header.hpp"
 #include "geometry/stock.hpp"
 
 namespace grainforce {
@@ -14,7 +15,7 @@ namespace grainforce {
 class TableReader;
 
 enum class StockShape : std::uint8_t { unstated, box, cylinder, file };
-enum class ZZero : std::uint8_t { top, bed };
+using gcode::ZeroHeight;
 enum class XyZero : std::uint8_t { corner, centre };
 
 /// What the user said of the stock. The default value says nothing.
@@ -33,7 +34,7 @@ struct StockSettings {
   // A cylinder or a file is placed in this order. `z_zero` also places a board of unstated shape.
   Vec3 rotate_deg;
   std::optional<XyZero> xy_zero;
-  std::optional<ZZero> z_zero;
+  std::optional<ZeroHeight> z_zero;
   Vec3 translate_mm;
 };
 
@@ -42,6 +43,9 @@ StockSettings read_stock_table(const TableReader& table);
 
 /// --stock X0,Y0,Z0,X1,Y1,Z1|FILE. A file keeps the job file's placement, and its units if it needs any.
 void set_stock_from_flag(StockSettings& settings, const std::string& box_or_file);
+
+/// For people: "X 0 to 300, Y 0 to 200, Z -19 to 0 mm".
+std::string extent_text(const Box& bounds, bool inch);
 
 struct SettledStock {
   std::shared_ptr<const geometry::Stock> stock;

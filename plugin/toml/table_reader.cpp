@@ -88,7 +88,7 @@ std::string value_toml(const toml::node& node, const std::string& file) {
   if (const auto* text = node.as_string()) {
     const std::string path = path_beside(file, text->get());
     const bool names_file = !extension_of(path).empty() && is_file(path);
-    return toml_string(names_file ? absolute_path(path) : text->get());
+    return escaped_string(names_file ? absolute_path(path) : text->get());
   }
   if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
   if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());

@@ -79,7 +79,4 @@ class TableReader {
   std::shared_ptr<const State> state_;
 };
 
-/// A TOML string, with its quotes, that reads back as `text`.
-inline std::string toml_string(std::string_view text) { return escaped_string(text); }
-
 }  // namespace grainforce

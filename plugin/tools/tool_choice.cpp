@@ -13,13 +13,6 @@ namespace {
 
 enum class Origin : std::uint8_t { stated, comments, settings };
 
-geometry::Shape shape_of(gcode::HeaderShape shape) {
-  using geometry::Shape;
-  constexpr std::array kShapes{Shape::flat, Shape::ball,         Shape::bull,
-                               Shape::vee,  Shape::tapered_ball, Shape::drill};
-  return kShapes.at(static_cast<std::size_t>(shape));
-}
-
 ToolSpec spec_of(const gcode::HeaderTool& tool, const std::string& file) {
   ToolSpec spec{.name = tool.name,
                 .diameter_mm = tool.diameter_mm,

@@ -37,12 +37,9 @@ bool agree(std::optional<double> a, std::optional<double> b, double tolerance) {
 }
 
 bool fits(const ToolSpec& spec, const gcode::HeaderTool& comment) {
-  // In the order of gcode::HeaderShape.
-  constexpr std::array kShapes{Shape::flat, Shape::ball,         Shape::bull,
-                               Shape::vee,  Shape::tapered_ball, Shape::drill};
   constexpr double kSizeToleranceMm = 0.02;
-  if (comment.shape && (!spec.unsupported_shape.empty() ||
-                        (spec.shape && spec.shape != kShapes.at(static_cast<std::size_t>(*comment.shape))))) {
+  if (comment.shape &&
+      (!spec.unsupported_shape.empty() || (spec.shape && spec.shape != shape_of(*comment.shape)))) {
     return false;
   }
   // CAMs give a taper's diameter at either end.

@@ -145,6 +145,12 @@ int parse_tool_number(std::string_view text, const Location& where) {
   return checked_whole(*number, kToolNumberRange, "a tool number", where);
 }
 
+Shape shape_of(gcode::HeaderShape shape) {
+  constexpr std::array kShapes{Shape::flat, Shape::ball,         Shape::bull,
+                               Shape::vee,  Shape::tapered_ball, Shape::drill};
+  return kShapes.at(static_cast<std::size_t>(shape));
+}
+
 ToolSpec parse_tool(std::string_view text, const std::string& flag) {
   ToolSpec spec;
   spec.where = {flag + " " + printable(text.substr(0, 80))};
@@ -192,7 +198,7 @@ ToolSpec read_tool(const TableReader& table) {
 std::string tool_toml(const ToolSpec& spec) {
   std::string text;
   if (spec.number) text += fmt::format("number = {}\n", *spec.number);
-  if (!spec.name.empty()) text += fmt::format("name = {}\n", toml_string(spec.name));
+  if (!spec.name.empty()) text += fmt::format("name = {}\n", escaped_string(spec.name));
   if (spec.shape) text += fmt::format("shape = \"{}\"\n", shape_key(*spec.shape));
   for (const Field& field : kFields) {
     if (const auto& value = spec.*field.member) text += fmt::format("{} = {}\n", field.key, *value);

@@ -7,6 +7,7 @@
 
 #include "base/diagnostic.hpp"
 #include "base/quantity.hpp"
+#include "gcode/header.hpp"
 #include "geometry/profile.hpp"
 
 namespace grainforce {
@@ -39,6 +40,8 @@ struct ToolSpec {
 };
 
 std::string_view shape_key(geometry::Shape shape);  ///< As in a job file: "tapered_ball".
+
+geometry::Shape shape_of(gcode::HeaderShape shape);
 
 inline constexpr Range kToolNumberRange{0, 1e9};
 

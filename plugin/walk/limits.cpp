@@ -11,16 +11,16 @@ struct LimitNames {
   std::string_view unit;
 };
 
-constexpr std::array<LimitNames, 8> kNames{{{"power", "spindle power", "W"},
-                                            {"torque", "spindle torque", "Nm"},
-                                            {"force", "peak force", "N"},
-                                            {"feed_force", "feed force", "N"},
-                                            {"lift", "lift", "N"},
-                                            {"tool_stress", "tool stress", "MPa"},
-                                            {"deflection", "tool deflection", "mm"},
-                                            {"max_chip", "chip thickness", "mm"}}};
+constexpr std::array<LimitNames, kLimitCount> kNames{{{"power", "spindle power", "W"},
+                                                      {"torque", "spindle torque", "Nm"},
+                                                      {"force", "peak force", "N"},
+                                                      {"feed_force", "feed force", "N"},
+                                                      {"lift", "lift", "N"},
+                                                      {"tool_stress", "tool stress", "MPa"},
+                                                      {"deflection", "tool deflection", "mm"},
+                                                      {"max_chip", "chip thickness", "mm"}}};
 
-std::array<double, kNames.size()> allowed_loads(const Limits& limits, const Tool& tool) {
+std::array<double, kLimitCount> allowed_loads(const Limits& limits, const Tool& tool) {
   const double margin = 1 / limits.safety_factor;
   return {limits.power_w * margin,       limits.torque_nm * margin, limits.force_n * margin,
           limits.feed_force_n * margin,  limits.lift_n * margin,    limits.tool_stress_mpa * margin,
@@ -37,15 +37,18 @@ double allowed_load(Limit limit, const Limits& limits, const Tool& tool) {
   return allowed_loads(limits, tool).at(static_cast<std::size_t>(limit));
 }
 
-LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool) {
+std::array<LimitShare, kLimitCount> all_shares(const forcemodel::Loads& loads, const Limits& limits,
+                                               const Tool& tool) {
   const std::array values{loads.power_w, loads.torque_nm,  loads.peak_force_n,  loads.feed_force_n,
                           loads.lift_n,  loads.stress_mpa, loads.deflection_mm, loads.max_chip_mm};
   const std::array allowed = allowed_loads(limits, tool);
-  std::size_t worst = 0;
-  for (std::size_t i = 1; i < values.size(); ++i) {
-    if (values[i] / allowed[i] > values[worst] / allowed[worst]) worst = i;
-  }
-  return {static_cast<Limit>(worst), values[worst], allowed[worst]};
+  std::array<LimitShare, kLimitCount> shares;
+  for (std::size_t i = 0; i < kLimitCount; ++i) shares[i] = {static_cast<Limit>(i), values[i], allowed[i]};
+  return shares;
+}
+
+LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool) {
+  return std::ranges::max(all_shares(loads, limits, tool), {}, &LimitShare::share);
 }
 
 double feed_floor_mm_min(const Tool& tool, double rpm) { return tool.min_chip_mm * rpm * tool.cutter.flutes; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 
@@ -9,6 +10,7 @@
 namespace grainforce {
 
 enum class Limit : std::uint8_t { power, torque, force, feed_force, lift, tool_stress, deflection, chip };
+inline constexpr std::size_t kLimitCount = static_cast<std::size_t>(Limit::chip) + 1;
 
 std::string_view limit_key(Limit limit);    ///< As in the job file and the JSON report: "feed_force".
 std::string_view limit_label(Limit limit);  ///< For people: "feed force".
@@ -20,11 +22,16 @@ struct LimitShare {
   double value = 0;    ///< The nominal load.
   double allowed = 0;  ///< The largest nominal load that passes: the limit over the safety factor.
 
+  bool is_in_force() const { return std::isfinite(allowed); }
   double share() const { return allowed > 0 ? value / allowed : 0; }
 };
 
 /// The largest nominal load that passes; infinite where there is no limit.
 double allowed_load(Limit limit, const Limits& limits, const Tool& tool);
+
+/// Each load against its limit, in the order of Limit.
+std::array<LimitShare, kLimitCount> all_shares(const forcemodel::Loads& loads, const Limits& limits,
+                                               const Tool& tool);
 
 /// The load that is nearest to its limit, or farthest beyond it.
 LimitShare worst_share(const forcemodel::Loads& loads, const Limits& limits, const Tool& tool);

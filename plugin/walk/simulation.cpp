@@ -5,7 +5,7 @@ namespace grainforce {
 Simulation::Simulation(const gcode::Program& program, const Job& job)
     : program_(program), job_(job), stock_bounds_(job.stock->bounds()) {
   for (const EarlierProgram& earlier : job.earlier) {
-    for (const gcode::Move& move : earlier.program.moves) {
+    for (const gcode::Move& move : earlier.program->moves) {
       // Where another frame of an earlier program lay is not known, so its wood is taken to be still there.
       if (move.frame == 0) sweep(move, earlier.tools, 0);
     }

@@ -90,10 +90,6 @@ Findings findings_of(const Simulation& simulation, const Analysis& analysis) {
   return found;
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string span_text(forcemodel::Interval range, std::string_view unit) {
   if (range.min == range.max) return fmt::format("{:g}{}", range.min, unit);
   return fmt::format("{:g}-{:g}{}", range.min, range.max, unit);

@@ -4,7 +4,7 @@ import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-FOLDERS = {path.name for path in (ROOT / "plugin").iterdir() if path.is_dir()}
+FOLDERS = {path.parent.name for path in ROOT.glob("plugin/*/CMakeLists.txt")}
 
 
 def documented_order():

@@ -53,6 +53,9 @@ int checked_whole(double value, Range range, std::string_view what, const Locati
 
 /// For people: at most `decimals` decimals and no trailing zeros, "6.35".
 std::string format_number(double value, int decimals);
+/// "1 move", "2 moves".
+std::string counted(std::size_t count, std::string_view noun);
+
 std::string format_length(double length_mm, bool inch);  ///< "6.35 mm" or "0.25 in".
 std::string format_feed(double feed_mm_min, bool inch);  ///< "1524 mm/min" or "60 in/min".
 

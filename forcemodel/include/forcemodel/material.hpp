@@ -24,6 +24,9 @@ enum class Structure : std::uint8_t {
 std::string_view structure_name(Structure structure);
 std::optional<Structure> find_structure(std::string_view name);
 
+/// Of a panel that states none; an estimate.
+inline constexpr double kUsualPlyMm = 1.5;
+
 /// A wood or a panel of data/materials.tsv.
 struct BuiltinMaterial {
   std::string name;

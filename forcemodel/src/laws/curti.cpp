@@ -3,6 +3,7 @@
 #include <array>
 
 #include "forcemodel/law.hpp"
+#include "laws/parts.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "laws/curti.cpp"
@@ -35,14 +36,13 @@ struct Fit {
   std::array<float, 2> intercept_at_seam{intercept.at(kSeamDeg), intercept.at(180 - kSeamDeg)};
 };
 
-// The paper's Table 5, for helix 0°, 15° and 30°, and the means of its Table 4.
+// The paper's Table 5, for helix 0°, 15° and 30°.
 constexpr std::array<Fit, 3> kUp{{{{-5e-6F, 1e-3F, 26e-3F}, {-1e-7F, 1e-5F, 55e-4F}},
                                   {{-4e-6F, 7e-4F, 32e-3F}, {8e-8F, -2e-5F, 2e-4F}},
                                   {{-3e-6F, 5e-4F, 21e-3F}, {7e-8F, -1e-5F, -6e-5F}}}};
 constexpr std::array<Fit, 3> kDown{{{{-3e-6F, 5e-4F, 56e-3F}, {-3e-7F, 4e-5F, 47e-4F}},
                                     {{-3e-6F, 5e-4F, 49e-3F}, {1e-8F, -4e-6F, -4e-4F}},
                                     {{-2e-6F, 4e-4F, 30e-3F}, {3e-8F, -7e-6F, -4e-4F}}}};
-constexpr std::array<float, 3> kBackRatio{0, 0.158F, 0.364F};
 
 /// What steps 1 to 3 make of an element, whichever fit is used: the force is a weighted sum of the fit's
 /// lines at the grain angle and at the two edges of the seam.
@@ -64,7 +64,6 @@ struct Blend {
 
 HWY_INLINE Blend blend_of(Floats chip, Floats angle, Floats along_edge) {
   constexpr float kThinChipMm = 0.04F;
-  constexpr float kAlongEdgeRatio = 0.65F;
   const Floats across = all(1) - along_edge;
   const Floats from_low = hn::Max(zero(), (all(kSeamDeg) - angle) * all(0.5F / kSeamDeg)) * across;
   const Floats from_high = hn::Max(zero(), (angle - all(180 - kSeamDeg)) * all(0.5F / kSeamDeg)) * across;
@@ -83,8 +82,8 @@ void evaluate_curti(const EdgeConditions& conditions, const EdgeElements& elemen
   const int below = static_cast<int>(place);
   const int above = std::min(below + 1, 2);
   const float toward_above = place - below;
-  const float back_ratio = kBackRatio[below] + toward_above * (kBackRatio[above] - kBackRatio[below]);
-  const float speed_factor = (51.1 + 0.671 * conditions.speed_m_s) * (1 / (51.1 + 0.671 * kPi));
+  const float back_ratio = published_back_ratio(conditions.helix_deg);
+  const float speed_factor = force_by_speed_n(conditions.speed_m_s) * (1 / force_by_speed_n(kPi));
   const float wear_n_mm = 1.31 / 4.25 * (conditions.edge_radius_um - 2);
 
   for (std::size_t i = 0; i < elements.count; i += lanes()) {
@@ -100,7 +99,7 @@ void evaluate_curti(const EdgeConditions& conditions, const EdgeElements& elemen
     const Floats scale = load(elements.density_kg_m3 + i) * all(speed_factor);
     const Floats tangential = hn::Max(zero(), hn::MulAdd(per_density, scale, all(wear_n_mm)));
     store(tangential, forces.tangential_n_mm + i);
-    store(tangential * all(1.0F / 3), forces.thrust_n_mm + i);  // Costes et al. 2004
+    store(tangential * all(kUsualThrustRatio), forces.thrust_n_mm + i);
     store(tangential * all(back_ratio), forces.back_n_mm + i);
   }
 }

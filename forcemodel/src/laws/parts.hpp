@@ -6,10 +6,13 @@
 
 #include "forcemodel/law.hpp"
 
-// What the laws other than `curti` share. Where a study is silent they take that law's extensions.
+// What the laws share. Where a study is silent, its law takes the extensions of `curti`.
 namespace grainforce::forcemodel {
 
-inline constexpr float kUsualThrustRatio = 1.0F / 3;
+inline constexpr float kUsualThrustRatio = 1.0F / 3;  ///< Costes et al. 2004.
+
+/// An edge that lies along the fibre cuts easiest: with this share of the force at grain angle 0.
+inline constexpr float kAlongEdgeRatio = 0.65F;
 
 /// The range of a condition that a study did not vary.
 inline Interval about(double value) { return {0.9 * value, 1.1 * value}; }
@@ -23,9 +26,8 @@ inline float published_back_ratio(double helix_deg) {
 /// The force of a 0.1 mm chip along beech, fitted to Kubík et al. 2022. Only its ratios are used.
 inline double force_by_speed_n(double speed_m_s) { return 51.1 + 0.671 * speed_m_s; }
 
-/// An edge that lies along the fibre cuts easiest: 0.65 of the force at grain angle 0.
 inline float with_fibre_along_edge(float in_plane_n_mm, float along_grain_n_mm, float along_edge_share) {
-  return in_plane_n_mm + along_edge_share * (0.65F * along_grain_n_mm - in_plane_n_mm);
+  return in_plane_n_mm + along_edge_share * (kAlongEdgeRatio * along_grain_n_mm - in_plane_n_mm);
 }
 
 /// The grain angle for laws that do not tell with the grain from against it.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "gcode/program.hpp"
 
@@ -21,5 +22,8 @@ struct ReadOptions {
 /// Runs a program as a controller would. `bytes` is the file as stored, in any encoding; `name` is for
 /// diagnostics. Throws InputError for what is not G-code, is wrong, or cannot be followed.
 Program read_program(std::string bytes, std::string name, const ReadOptions& options = {});
+
+/// The text that read_program read: without a byte-order mark, and with UTF-16 turned into UTF-8.
+std::string_view source_text(const Program& program);
 
 }  // namespace grainforce::gcode
