@@ -11,7 +11,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, freecad, linuxcnc-uspace")
 # dpkg-shlibdeps reads the dependencies off the binaries.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# CPack's own shlibs generator takes the OpenCASCADE module for a library without a version, and warns.
+# For packages that link the library: any version from this one on will do.
 get_target_property(soversion grainforce_capi SOVERSION)
 set(control ${CMAKE_CURRENT_BINARY_DIR}/debian)
 file(WRITE ${control}/shlibs "libgrainforce ${soversion} grainforce (>= ${PROJECT_VERSION})\n")

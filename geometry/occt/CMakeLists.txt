@@ -1,5 +1,5 @@
-# OpenCASCADE takes longer to load than a small job takes to run, so it lives in a module that
-# plugin/stock loads when a solid needs it.
+# OpenCASCADE takes longer to load than a small job takes to run, and a damaged file can crash it. So it lives
+# in a program of its own, which plugin/stock runs when a solid needs it.
 if(NOT GRAINFORCE_OPENCASCADE)
   return()
 endif()
@@ -15,9 +15,10 @@ foreach(toolkit TKernel TKMath TKG3d TKBRep TKTopAlgo TKPrim TKBO TKMesh TKXSBas
   target_link_libraries(grainforce_opencascade INTERFACE ${GRAINFORCE_OCCT_${name}})
 endforeach()
 
-add_library(grainforce_occt MODULE tessellate.cpp)
-target_include_directories(grainforce_occt PRIVATE ../include)
+add_executable(grainforce_occt main.cpp tessellate.cpp)
+target_include_directories(grainforce_occt PRIVATE ../include ${PROJECT_SOURCE_DIR}/base/include)
 target_link_libraries(grainforce_occt PRIVATE grainforce_opencascade)
-set_target_properties(grainforce_occt PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_definitions(grainforce_occt PRIVATE $<$<BOOL:${GRAINFORCE_SANITIZE}>:GRAINFORCE_SANITIZED>)
+set_target_properties(grainforce_occt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 grainforce_compile_options(grainforce_occt)
-install(TARGETS grainforce_occt LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/grainforce)
+install(TARGETS grainforce_occt RUNTIME DESTINATION ${CMAKE_INSTALL_LIBDIR}/grainforce)

@@ -1,3 +1,5 @@
+#include "tessellate.hpp"
+
 #include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_Sewing.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
@@ -8,50 +10,23 @@
 #include <IGESControl_Reader.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_InterfaceModel.hxx>
-#include <Message.hxx>
-#include <Message_Messenger.hxx>
 #include <Poly_Triangulation.hxx>
 #include <STEPControl_Reader.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Compound.hxx>
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <filesystem>
 #include <fstream>
-#include <iostream>
-#include <mutex>
 #include <stdexcept>
 #include <string_view>
 
-#include "geometry/solid_module.hpp"
-
+namespace grainforce::occt {
 namespace {
 
 /// The mesh strays from the surface by at most this share of the solid's diagonal: 0.02 mm in 400 mm.
 constexpr double kDeflectionShare = 5e-5;
 constexpr double kAngularDeflectionRad = 0.25;
-
-/// OpenCASCADE reports through its messenger and straight to std::cout. Both are silent while this lives,
-/// and as they were afterwards, since a host program may use OpenCASCADE too.
-class Silence {
- public:
-  Silence() : printers_(Message::DefaultMessenger()->Printers()), state_(std::cout.rdstate()) {
-    Message::DefaultMessenger()->ChangePrinters().Clear();
-    std::cout.setstate(std::ios::failbit);
-  }
-  ~Silence() {
-    Message::DefaultMessenger()->ChangePrinters() = printers_;
-    std::cout.clear(state_);
-  }
-  Silence(const Silence&) = delete;
-  Silence& operator=(const Silence&) = delete;
-
- private:
-  Message_SequenceOfPrinters printers_;
-  std::ios::iostate state_;
-};
 
 /// The transfer follows references without looking, and would crash on one that leads to nothing or to the
 /// wrong thing. Other faults, such as a malformed name or date, are common in sound files.
@@ -79,17 +54,17 @@ TopoDS_Shape transfer(XSControl_Reader& reader, const char* path) {
   return reader.OneShape();
 }
 
-TopoDS_Shape read_shape(const char* path, GrainforceCadFormat format) {
-  if (format == kGrainforceStep) {
+TopoDS_Shape read_shape(const char* path, std::string_view format) {
+  if (format == "STEP") {
     STEPControl_Reader reader;
     return transfer(reader, path);
   }
-  if (format == kGrainforceIges) {
+  if (format == "IGES") {
     IGESControl_Reader reader;
     return transfer(reader, path);
   }
   // The reader would wait for ever at the end of a file that is cut short, so the stream must throw.
-  std::ifstream stream(std::filesystem::path(reinterpret_cast<const char8_t*>(path)), std::ios::binary);
+  std::ifstream stream(path, std::ios::binary);
   TopoDS_Shape shape;
   try {
     stream.exceptions(std::ios::failbit | std::ios::badbit);
@@ -124,55 +99,35 @@ TopoDS_Shape bodies_of(const TopoDS_Shape& shape) {
   return sewing.SewedShape();
 }
 
-bool send_face(const TopoDS_Face& face, const GrainforceCadSink& sink) {
+void add_face(const TopoDS_Face& face, geometry::Mesh& triangles) {
   TopLoc_Location location;
   const Handle(Poly_Triangulation)& mesh = BRep_Tool::Triangulation(face, location);
   // A face too thin to mesh does no harm; any other leaves a gap, which the caller finds and places.
-  if (mesh.IsNull()) return true;
+  if (mesh.IsNull()) return;
   const bool flipped = (face.Orientation() == TopAbs_REVERSED) != location.Transformation().IsNegative();
   for (int triangle = 1; triangle <= mesh->NbTriangles(); ++triangle) {
-    std::array<double, 9> corners{};
+    if (triangles.size() > geometry::kMostTriangles) return;  // The caller refuses that many.
+    geometry::Triangle& corners = triangles.emplace_back();
     for (int corner = 0; corner < 3; ++corner) {
       const int node = mesh->Triangle(triangle).Value(flipped ? 3 - corner : 1 + corner);
       const gp_Pnt point = mesh->Node(node).Transformed(location.Transformation());
-      for (int axis = 0; axis < 3; ++axis) corners[3 * corner + axis] = point.Coord(axis + 1);
+      corners[corner] = {point.X(), point.Y(), point.Z()};
     }
-    if (!sink.triangle(sink.context, corners.data())) return false;
-  }
-  return true;
-}
-
-void tessellate(const char* path, GrainforceCadFormat format, const GrainforceCadSink& sink) {
-  const TopoDS_Shape shape = read_shape(path, format);
-  if (shape.IsNull() || !TopExp_Explorer(shape, TopAbs_FACE).More()) return;
-  const TopoDS_Shape bodies = bodies_of(shape);
-  const BRepMesh_IncrementalMesh mesher(bodies, diagonal_of(bodies) * kDeflectionShare, false,
-                                        kAngularDeflectionRad);
-  for (TopExp_Explorer face(bodies, TopAbs_FACE); face.More(); face.Next()) {
-    if (!send_face(TopoDS::Face(face.Current()), sink)) return;
   }
 }
 
 }  // namespace
 
-#ifdef _WIN32
-#define GRAINFORCE_MODULE_EXPORT __declspec(dllexport)
-#else
-#define GRAINFORCE_MODULE_EXPORT __attribute__((visibility("default")))
-#endif
-
-extern "C" GRAINFORCE_MODULE_EXPORT void grainforce_tessellate(const char* utf8_path,
-                                                               GrainforceCadFormat format,
-                                                               const GrainforceCadSink* sink) {
-  // The readers keep global state.
-  static std::mutex mutex;
-  const std::lock_guard lock(mutex);
-  try {
-    const Silence silence;
-    tessellate(utf8_path, format, *sink);
-  } catch (const Standard_Failure&) {
-    sink->failure(sink->context, "its geometry is invalid");
-  } catch (const std::exception& error) {
-    sink->failure(sink->context, error.what());
-  }
+geometry::Mesh tessellate(const char* path, std::string_view format) {
+  geometry::Mesh triangles;
+  const TopoDS_Shape shape = read_shape(path, format);
+  if (shape.IsNull() || !TopExp_Explorer(shape, TopAbs_FACE).More()) return triangles;
+  const TopoDS_Shape bodies = bodies_of(shape);
+  const BRepMesh_IncrementalMesh mesher(bodies, diagonal_of(bodies) * kDeflectionShare, false,
+                                        kAngularDeflectionRad);
+  for (TopExp_Explorer face(bodies, TopAbs_FACE); face.More(); face.Next())
+    add_face(TopoDS::Face(face.Current()), triangles);
+  return triangles;
 }
+
+}  // namespace grainforce::occt

@@ -40,14 +40,14 @@ void expect_main_job_runs(const TempFolder& folder, const std::string& prefix) {
                   {folder.path(prefix)}),
             optimized_groove());
   if (WITH_OPENCASCADE == 0) return;
-  // Only the OpenCASCADE module can find fault with a STEP file.
+  // Only the OpenCASCADE reader can find fault with a STEP file.
   folder.write("blank.step", "ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\nENDSEC;\nEND-ISO-10303-21;\n");
   const test::Outcome solid = test::run_process(
       {folder.path(prefix + "/bin/grainforce"), "analyze", test::source_path("examples/library/groove.nc"),
        "--tool", "flat:6", "--stock", "blank.step"},
       folder.path());
   EXPECT_CONTAINS(solid.err, "blank.step");
-  EXPECT_FALSE(test::contains(solid.err, "OpenCASCADE module")) << solid.err;
+  EXPECT_FALSE(test::contains(solid.err, "OpenCASCADE reader")) << solid.err;
 }
 
 /// Installed, and then moved to "prefix".

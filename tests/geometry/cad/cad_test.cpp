@@ -251,7 +251,11 @@ TEST_F(Cad, BrokenOpenAndEmptySolidsAreRefusedInSilence) {
   mistyped.replace(reference, step.find(')', reference) - reference, "#1");
   const std::string iges = read_bytes(write("box.igs", block()));
   const std::string brep = read_bytes(write("box.brep", block()));
+  // OpenCASCADE 7.6 crashes where a line claims to be an offset curve.
+  std::string miscurved = brep;
+  miscurved[brep.find("\n1 ", brep.find("\nCurves")) + 1] = '9';
   const std::vector<std::pair<std::string, std::string>> cases{
+      {folder.write("miscurved.brep", miscurved), "cannot read this BREP file"},
       {write("face.step", TopExp_Explorer(block(), TopAbs_FACE).Current()), "the solid is open"},
       {write("edge.step", TopExp_Explorer(block(), TopAbs_EDGE).Current()), "the solid is empty"},
       {write("nothing.brep", without(block(), block())), "the solid is empty"},
