@@ -47,6 +47,13 @@ class JpegDecoder {
   bool read_grey(std::uint8_t* pixels) {
     if (setjmp(escape_) != 0) return false;
     state_.out_color_space = JCS_GRAYSCALE;
+    // Each scan of a progressive JPEG passes over all pixels, and needs only a few bytes. Cameras write ten.
+    progress_.progress_monitor = [](j_common_ptr state) {
+      constexpr int kMostScans = 100;
+      if (reinterpret_cast<j_decompress_ptr>(state)->input_scan_number > kMostScans)
+        state->err->error_exit(state);
+    };
+    state_.progress = &progress_;
     jpeg_start_decompress(&state_);
     while (state_.output_scanline < state_.output_height) {
       JSAMPROW row = pixels + width() * state_.output_scanline;
@@ -58,6 +65,7 @@ class JpegDecoder {
  private:
   jpeg_decompress_struct state_{};
   jpeg_error_mgr errors_{};
+  jpeg_progress_mgr progress_{};
   std::jmp_buf escape_{};
 };
 
