@@ -260,11 +260,11 @@ TEST(DiscCalibration, SeveralWoodsGiveAQuadraticPerUnitOfDensity) {
 
 TEST(DiscCalibration, ReadsLapsThatFollowEachOtherInOneFile) {
   Noise noise;
-  std::string csv = "Time (s),X,Y,Fx [N],Fy [N],diameter,flutes,helix,depth,width,rpm,mode,grain_deg\n";
+  std::string csv = "Time (ms),X,Y,Fx [N],Fy [N],diameter,flutes,helix,depth,width,rpm,mode,grain_deg\n";
   for (const double width_mm : {0.5, 1.5, 2.5}) {
     const Signals lap = disc_lap(width_mm, Mode::down, kDensityKgM3, noise);
     for (std::size_t i = 0; i < lap.time_s.size(); i += 3) {
-      csv += fmt::format("{},{},{},{},{}{}\n", lap.time_s[i], lap.x_mm[i], lap.y_mm[i], lap.fx_n[i],
+      csv += fmt::format("{},{},{},{},{}{}\n", 1000 * lap.time_s[i], lap.x_mm[i], lap.y_mm[i], lap.fx_n[i],
                          lap.fy_n[i], i == 0 ? fmt::format(",20,2,0,30,{},3000,down,30", width_mm) : "");
     }
   }
