@@ -61,25 +61,20 @@ Curve Curve::part(double t_from, double t_to) const {
   return {point_at(t_from), point_at(t_to), centre, sweep_rad * (t_to - t_from), plane};
 }
 
-Box Curve::bounds() const {
-  Box box;
-  box.include(from);
-  box.include(to);
-  if (!is_arc()) return box;
-  // An arc reaches farthest where it crosses one of the four axis directions of its plane.
+// An arc reaches farthest where it crosses one of the four axis directions of its plane.
+void Curve::include_extremes(Box& box) const {
   const auto [u, v, normal] = axes_of(plane);
   const double start_rad = std::atan2(from[v] - centre[v], from[u] - centre[u]);
   const double radius = std::max(radius_mm(), radius_at(*this, to));
   for (int quarter = 0; quarter < 4; ++quarter) {
     const double ahead_rad = std::copysign(1.0, sweep_rad) * (quarter * kPi / 2 - start_rad);
-    if (std::fmod(ahead_rad + 4 * kPi, 2 * kPi) > std::abs(sweep_rad)) continue;
+    if (ahead_rad - 2 * kPi * std::floor(ahead_rad / (2 * kPi)) > std::abs(sweep_rad)) continue;
     Vec3 extreme = from;
     extreme[u] = centre[u];
     extreme[v] = centre[v];
     extreme[quarter % 2 == 0 ? u : v] += quarter < 2 ? radius : -radius;
     box.include(extreme);
   }
-  return box;
 }
 
 }  // namespace grainforce

@@ -101,9 +101,8 @@ Optimization optimize(const gcode::Program& program, const Job& job, const RunCo
   Optimization result;
   result.before = analyze(program, job, stage(control, 0, 0.45));
   std::vector<gcode::FeedEdit> edits;
-  parallel_both(
-      control.threads, [&] { edits = plan_feeds(program, job, result.before); },
-      [&] { find_uniform_override(program, job, result); });
+  parallel_tasks(control.threads, {[&] { edits = plan_feeds(program, job, result.before); },
+                                   [&] { find_uniform_override(program, job, result); }});
 
   std::vector<gcode::MoveOrigin> origins;
   for (int round = 0; round == 0 || (round <= kMostMendings && !edits.empty()); ++round) {

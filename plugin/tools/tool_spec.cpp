@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <span>
 
 #include "base/suggest.hpp"
 #include "base/text.hpp"

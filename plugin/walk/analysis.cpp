@@ -65,10 +65,10 @@ Analysis analyze(const gcode::Program& program, const Job& job, const RunControl
                  const Analysis* earlier) {
   std::unique_ptr<Simulation> simulation;
   std::vector<float> times_s;
-  parallel_both(
-      control.threads, [&] { simulation = std::make_unique<Simulation>(program, job); },
-      [&] { times_s = move_times_s(program.moves, job.machine); });
   Analysis analysis;
+  parallel_tasks(control.threads, {[&] { simulation = std::make_unique<Simulation>(program, job); },
+                                   [&] { times_s = move_times_s(program.moves, job.machine); },
+                                   [&] { divide_into_batches(program, job, analysis); }});
   walk_batches(*simulation, control, earlier, analysis);
 
   Tally total;  // Summed in the order of the program, so that it does not depend on the threads.
@@ -76,12 +76,11 @@ Analysis analyze(const gcode::Program& program, const Job& job, const RunControl
   analysis.summary.energy_j = total.energy_j;
   analysis.summary.removed_mm3 = total.removed_mm3;
   for (const Tally::Crash& crash : total.crashes) analysis.summary.removed_mm3 += crash.removed_mm3;
-  parallel_both(
-      control.threads, [&] { analysis.warnings = walk_warnings(*simulation, analysis, total); },
-      [&] {
-        summarise(program, job, times_s, analysis);
-        analysis.overloads = find_overloads(*simulation, analysis);
-      });
+  parallel_tasks(control.threads, {[&] { analysis.warnings = walk_warnings(*simulation, analysis, total); },
+                                   [&] {
+                                     summarise(program, job, times_s, analysis);
+                                     analysis.overloads = find_overloads(*simulation, analysis);
+                                   }});
   explain_overloads(*simulation, total.removed_kg_mm3_m3 / std::max(total.removed_mm3, 1e-30),
                     control.threads, analysis);
   analysis.warnings.insert(analysis.warnings.begin(), job.warnings.begin(), job.warnings.end());

@@ -1,6 +1,7 @@
 #include "walk/batches.hpp"
 
 #include <bit>
+#include <map>
 #include <mutex>
 
 #include "base/parallel.hpp"
@@ -14,10 +15,11 @@ constexpr double kSamplesInBatch = 1000;
 constexpr double kMostSamples = 40e6;
 
 /// About how many samples a move takes.
-double expected_samples(const Simulation& simulation, const gcode::Move& move, const Tool& tool) {
+double expected_samples(const Job& job, const gcode::Move& move, double top_mm) {
   constexpr double kSteadyShare = 0.1;
   const Curve& path = move.path;
-  const double depth_mm = simulation.stock_bounds().max.z - path_in_stock(simulation.job(), move).to.z;
+  const double depth_mm = top_mm - path_in_stock(job, move).to.z;
+  const Tool& tool = job.tools.at(move.tool);
   const double stations = path.length_mm() / std::max(0.25, 0.5 * tool.cutter.profile.radius_at(depth_mm));
   if (path.is_arc()) return 2 + stations + 5 * std::abs(path.sweep_rad);
   return 2 + (path.from.z == path.to.z ? std::min(stations, 10 + kSteadyShare * stations) : stations);
@@ -37,36 +39,6 @@ class Fingerprint {
   std::uint64_t value_ = 1;
 };
 
-/// Batches are about equal in work, and do not depend on the number of threads.
-std::vector<Batch> divide_into_batches(const Simulation& simulation) {
-  const std::vector<gcode::Move>& moves = simulation.program().moves;
-  std::vector<Batch> batches;
-  Fingerprint path;
-  double samples = 0;
-  for (std::size_t i = 0; i < moves.size();) {
-    Batch& batch = batches.emplace_back(Batch{.first_move = i});
-    Fingerprint feeds;
-    feeds.add(i > 0 ? moves[i - 1].feed_mm_min : 0);  // A move may start with the reading of the one before.
-    for (const double batch_end = samples + kSamplesInBatch; i < moves.size() && samples < batch_end; ++i) {
-      const gcode::Move& move = moves[i];
-      path.add(move.path.to);
-      path.add(move.path.sweep_rad);
-      if (move.path.is_arc()) path.add(move.path.centre);
-      feeds.add(move.feed_mm_min);
-      if (simulation.standing(i) != Standing::simulated) continue;
-      samples += expected_samples(simulation, move, simulation.job().tools.at(move.tool));
-      if (samples > kMostSamples) {
-        throw InputError({simulation.program().name, move.line},
-                         "by this line the cut is too long to simulate: it needs over 40 million samples",
-                         "Check the program's units and loops, or divide it into several programs.");
-      }
-    }
-    batch.end_move = i;
-    batch.fingerprint = path.value() ^ std::rotl(feeds.value(), 1);
-  }
-  return batches;
-}
-
 std::vector<Sample> walk_batch(const Simulation& simulation, Batch& batch, std::vector<MoveResult>& results) {
   Sampler sampler(simulation);
   Tally tally;  // Local, so that threads write to no shared cache line.
@@ -75,7 +47,6 @@ std::vector<Sample> walk_batch(const Simulation& simulation, Batch& batch, std::
   for (std::size_t i = batch.first_move; i < batch.end_move; ++i)
     results[i] = sampler.walk(i, tally, samples);
   batch.tally = std::move(tally);
-  samples.shrink_to_fit();
   return samples;
 }
 
@@ -90,38 +61,84 @@ std::vector<Sample> copy_batch(const Analysis& earlier, const Batch& known, Batc
   return {samples.begin(), samples.end()};
 }
 
+/// Stores each batch's samples as soon as those of all before it are stored. So they lie in the program's
+/// order, yet are never held twice, and no thread is left to copy them alone at the end.
+class SampleStore {
+ public:
+  explicit SampleStore(Analysis& analysis) : analysis_(analysis) {}
+
+  void add(std::size_t batch, std::vector<Sample> samples) {
+    waiting_.emplace(batch, std::move(samples));
+    for (; !waiting_.empty() && waiting_.begin()->first == stored_; waiting_.erase(stored_++))
+      store(analysis_.batches[stored_], waiting_.begin()->second);
+  }
+
+ private:
+  void store(Batch& batch, const std::vector<Sample>& samples) {
+    batch.first_sample = analysis_.samples.size();
+    batch.sample_count = samples.size();
+    for (std::size_t move = batch.first_move; move < batch.end_move; ++move)
+      analysis_.moves[move].first_sample += batch.first_sample;
+    analysis_.samples.insert(analysis_.samples.end(), samples.begin(), samples.end());
+  }
+
+  Analysis& analysis_;
+  std::map<std::size_t, std::vector<Sample>> waiting_;
+  std::size_t stored_ = 0;
+};
+
 }  // namespace
+
+void divide_into_batches(const gcode::Program& program, const Job& job, Analysis& analysis) {
+  const std::vector<gcode::Move>& moves = program.moves;
+  const double top_mm = job.stock->bounds().max.z;
+  Fingerprint path;
+  double samples = 0;
+  for (std::size_t i = 0; i < moves.size();) {
+    Batch& batch = analysis.batches.emplace_back(Batch{.first_move = i});
+    Fingerprint feeds;
+    feeds.add(i > 0 ? moves[i - 1].feed_mm_min : 0);  // A move may start with the reading of the one before.
+    for (const double batch_end = samples + kSamplesInBatch; i < moves.size() && samples < batch_end; ++i) {
+      const gcode::Move& move = moves[i];
+      path.add(move.path.to);
+      path.add(move.path.sweep_rad);
+      if (move.path.is_arc()) path.add(move.path.centre);
+      feeds.add(move.feed_mm_min);
+      if (standing_of(move, job, top_mm) != Standing::simulated) continue;
+      samples += expected_samples(job, move, top_mm);
+      if (samples > kMostSamples) {
+        throw InputError({program.name, move.line},
+                         "by this line the cut is too long to simulate: it needs over 40 million samples",
+                         "Check the program's units and loops, or divide it into several programs.");
+      }
+    }
+    batch.end_move = i;
+    batch.fingerprint = path.value() ^ std::rotl(feeds.value(), 1);
+  }
+  analysis.moves.resize(moves.size());
+  // Alike samples are stored as one, so this is nearly always more than enough. What is not used is not
+  // touched.
+  analysis.samples.reserve(static_cast<std::size_t>(samples));
+}
 
 void walk_batches(const Simulation& simulation, const RunControl& control, const Analysis* earlier,
                   Analysis& analysis) {
-  std::vector<Batch>& batches = analysis.batches = divide_into_batches(simulation);
-  analysis.moves.resize(simulation.program().moves.size());
-  std::vector<std::vector<Sample>> samples(batches.size());
-  std::mutex progress_mutex;
+  std::vector<Batch>& batches = analysis.batches;
+  std::mutex mutex;
+  SampleStore store(analysis);
   std::size_t done = 0;
   parallel_for(batches.size(), control.threads, [&](std::size_t i) {
     const bool is_known = earlier != nullptr && i < earlier->batches.size() &&
                           earlier->batches[i].fingerprint == batches[i].fingerprint;
-    samples[i] = is_known ? copy_batch(*earlier, earlier->batches[i], batches[i], analysis.moves)
-                          : walk_batch(simulation, batches[i], analysis.moves);
-    if (!control.progress) return;
-    const std::lock_guard lock(progress_mutex);
-    if (!control.progress(static_cast<double>(++done) / static_cast<double>(batches.size())))
+    std::vector<Sample> samples = is_known
+                                      ? copy_batch(*earlier, earlier->batches[i], batches[i], analysis.moves)
+                                      : walk_batch(simulation, batches[i], analysis.moves);
+    const std::lock_guard lock(mutex);
+    store.add(i, std::move(samples));
+    if (control.progress &&
+        !control.progress(static_cast<double>(++done) / static_cast<double>(batches.size())))
       throw Cancelled();
   });
-
-  std::size_t sample_count = 0;
-  for (const std::vector<Sample>& some : samples) sample_count += some.size();
-  analysis.samples.reserve(sample_count);
-  for (std::size_t i = 0; i < batches.size(); ++i) {
-    const std::vector<Sample> some = std::move(samples[i]);
-    Batch& batch = batches[i];
-    batch.first_sample = analysis.samples.size();
-    batch.sample_count = some.size();
-    for (std::size_t move = batch.first_move; move < batch.end_move; ++move)
-      analysis.moves[move].first_sample += batch.first_sample;
-    analysis.samples.insert(analysis.samples.end(), some.begin(), some.end());
-  }
 }
 
 }  // namespace grainforce

@@ -8,11 +8,9 @@
 #include "forcemodel/loads.hpp"
 #include "geometry/swept_volume.hpp"
 #include "job/job.hpp"
+#include "walk/standing.hpp"
 
 namespace grainforce {
-
-/// Whether the loads of a move can be found, and if not, why.
-enum class Standing : std::uint8_t { simulated, in_air, unknown_start, compensated, no_rpm };
 
 /// A program laid on its stock, after the programs that ran before it. Immutable once made.
 class Simulation {
@@ -22,21 +20,22 @@ class Simulation {
   const gcode::Program& program() const { return program_; }
   const Job& job() const { return job_; }
   const Box& stock_bounds() const { return stock_bounds_; }
-  Standing standing(std::size_t move) const { return standings_[move]; }
+  Standing standing(std::size_t move) const {
+    return standing_of(program_.moves[move], job_, stock_bounds_.max.z);
+  }
 
  private:
   friend class Gauge;
 
   /// Removes what the move sweeps, where that is known, and returns its number in its frame's volume.
   std::uint32_t sweep(const gcode::Move& move, const Tools& tools, std::uint16_t frame);
-  Standing standing_of(const gcode::Move& move) const;
+  geometry::SweptVolume& volume_of(std::uint16_t frame);
 
   const gcode::Program& program_;
   const Job& job_;
   const Box stock_bounds_;
-  std::map<std::uint16_t, std::unique_ptr<geometry::SweptVolume>> volumes_;
+  std::map<std::uint16_t, geometry::SweptVolume> volumes_;
   std::vector<std::uint32_t> numbers_;
-  std::vector<Standing> standings_;
 };
 
 /// Examines places along the simulated moves. Each thread needs its own.
@@ -58,6 +57,8 @@ class Gauge {
   const geometry::Engagement& engagement() const { return engagement_; }
   /// How far beyond that place the engagement stays the same; often 0.
   double steady_distance_mm() const { return finder_->steady_distance_mm(engagement_); }
+  /// For a move that starts at an unknown place, ends at a known one and has a tool.
+  bool arrives_in_wood(std::size_t move);
   /// Makes the evaluator ready for the engagement as it now stands.
   forcemodel::LoadEvaluator& evaluate();
 

@@ -70,6 +70,27 @@ void note_cut(const Job& job, const gcode::Move& move, std::uint32_t index, std:
   }
 }
 
+/// Rapids from an unknown place that end in wood. A frame in which nothing is cut, such as one for parking,
+/// holds none.
+Finding arrivals_in_wood(const Simulation& simulation, const Analysis& analysis) {
+  const std::vector<gcode::Move>& moves = simulation.program().moves;
+  std::vector<bool> has_cuts(UINT16_MAX + 1);
+  std::vector<std::uint32_t> arrivals;
+  for (std::uint32_t i = 0; i < moves.size(); ++i) {
+    const gcode::Move& move = moves[i];
+    if (analysis.moves[i].sample_count > 0) has_cuts[move.frame] = true;
+    if (move.rapid && !move.start_known && move.end_known && !move.compensated) arrivals.push_back(i);
+  }
+  Finding found;
+  Gauge gauge(simulation);
+  for (const std::uint32_t i : arrivals) {
+    if (has_cuts[moves[i].frame] && simulation.job().tools.contains(moves[i].tool) &&
+        gauge.arrives_in_wood(i))
+      found.add(i);
+  }
+  return found;
+}
+
 Findings findings_of(const Simulation& simulation, const Analysis& analysis) {
   const Job& job = simulation.job();
   const std::vector<gcode::Move>& moves = simulation.program().moves;
@@ -154,6 +175,10 @@ std::vector<Warning> walk_warnings(const Simulation& simulation, const Analysis&
                         "where the wood is with --stock, or with --thickness and --z-zero."});
   }
   add_crash_warnings(simulation, total, warnings);
+  warn(arrivals_in_wood(simulation, analysis), "rapid_through_stock",
+       fmt::format(
+           "A rapid move from an unknown place ends inside the {}stock. Check Z0 and the clearance height.",
+           job.stock_guessed ? "guessed " : ""));
   warn(found.spindle_off, "spindle_off",
        "The tool cuts while the program has the spindle off. The loads assume that it turns: start it by "
        "hand, or add M3.");

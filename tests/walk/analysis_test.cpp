@@ -233,5 +233,21 @@ TEST(MachineTime, FollowsTheTrapezium) {
   EXPECT_NEAR(time_s("G1 X100 F3000\nY100\n"), 4.1 + 0.1 * std::pow(1 - corner_mm_s / 50, 2), 1e-4);
 }
 
+TEST(Warnings, ARapidFromAnUnknownPlaceMayNotEndInWood) {
+  const auto warned_line = [](const std::string& moves) {
+    const Walked walked("G21 G90 T1 M6 M3 S18000\n" + moves + "G1 X30 F2000\n", plain_job(1000));
+    const Warning* warning = walked.warning("rapid_through_stock");
+    return warning == nullptr ? 0 : warning->line;
+  };
+  EXPECT_EQ(warned_line("G0 X0 Y0 Z-3\n"), 2U);
+  EXPECT_EQ(warned_line("G0 Z-25\nX0 Y0\n"), 3U);
+  EXPECT_EQ(warned_line("G0 X0 Y0 Z0\n"), 0U);
+  EXPECT_EQ(warned_line("G0 X-104 Y0 Z-3\n"), 0U);
+  const std::string slot = "G0 X0 Y0 Z5\nG1 Z-3 F2000\nX20\nG53 G0 Z0\n";
+  EXPECT_EQ(warned_line(slot + "G0 X10 Z-3\n"), 0U);
+  EXPECT_EQ(warned_line(slot + "G0 X10 Z-3.5\n"), 6U);
+  EXPECT_EQ(warned_line(slot + "G55 G0 X0 Y0 Z-3\nG54 G0 X10 Y0 Z5\n"), 0U);
+}
+
 }  // namespace
 }  // namespace grainforce::test

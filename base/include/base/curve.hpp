@@ -31,7 +31,15 @@ struct Curve {
   Vec3 point_at(double t) const;
   Vec3 direction_at(double t) const;  ///< A unit vector; zero for a curve with no length.
   Curve part(double t_from, double t_to) const;
-  Box bounds() const;
+  Box bounds() const {
+    Box box{from, from};
+    box.include(to);
+    if (is_arc()) include_extremes(box);
+    return box;
+  }
+
+ private:
+  void include_extremes(Box& box) const;
 };
 
 }  // namespace grainforce

@@ -21,6 +21,9 @@ class SweptVolume {
   explicit SweptVolume(const Stock& stock);
   ~SweptVolume();
 
+  /// Makes room for this many moves, which spares copying them as the volume grows.
+  void reserve(std::size_t moves);
+
   /// Adds the next move and returns its number. The profile must outlive this object.
   std::uint32_t add(const Curve& path, const Profile& tool);
   /// Call once, after the last move.

@@ -62,6 +62,13 @@ double stray_from_chord_mm(const Curve& arc) {
   return std::min(2 * radius, sweep * (radius * sweep + 2 * std::abs(end_radius - start_radius)) / 8);
 }
 
+void SweepTree::reserve(std::size_t moves) {
+  constexpr std::size_t kUsualChainMoves = 4;  // Where there are many moves, most are short.
+  travel_mm.reserve(moves + 1);
+  values_.reserve(moves * ChainMoves::kFields + kFanOut);
+  chains.reserve(moves / kUsualChainMoves);
+}
+
 std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
   const auto move = static_cast<std::uint32_t>(travel_mm.size() - 1);
   travel_mm.push_back(travel_mm.back() + path.length_mm());

@@ -107,6 +107,7 @@ double stray_from_chord_mm(const Curve& arc);
 struct SweepTree {
   explicit SweepTree(const Stock& blank) : stock(blank), stock_bounds(blank.bounds()) {}
 
+  void reserve(std::size_t moves);
   std::uint32_t add(const Curve& path, const Profile& tool);
   void finish();
   ChainMoves moves_of(const Chain& chain) const {

@@ -24,6 +24,8 @@ SweptVolume::SweptVolume(const Stock& stock) : tree_(std::make_unique<SweepTree>
 
 SweptVolume::~SweptVolume() = default;
 
+void SweptVolume::reserve(std::size_t moves) { tree_->reserve(moves); }
+
 std::uint32_t SweptVolume::add(const Curve& path, const Profile& tool) { return tree_->add(path, tool); }
 
 void SweptVolume::finish() { tree_->finish(); }
