@@ -80,6 +80,16 @@ TEST(Rewrite, SplitsArcsIntoArcs) {
                   });
 }
 
+TEST(Rewrite, StaysReadableAtTheEdgeOfTheCoordinateRange) {
+  for (const char* moves : {"G91 G1 X50000 F900\nX50000\n", "G0 X99995\nG91 G3 Y20 J10 F900\n"}) {
+    const Program program = read_program(kStart + moves, "part.nc");
+    for (std::uint32_t seed = 0; seed < 200; ++seed) {
+      const std::vector<FeedEdit> edits = random_edits(program, seed);
+      ASSERT_EQ(fault_of_rewrite(program, edits, rewrite_feeds(program, edits, "")), "") << moves << seed;
+    }
+  }
+}
+
 TEST(Rewrite, KeepsWholeWhatCannotBeSplit) {
   for (const std::string before :
        {"G41 G1 X10", "G1 X[10]", "/G1 X10", "G9 G1 X10", "M5 G1 X10", "T2 M6\nG1 X10", "/X5\nG1 X10",

@@ -14,8 +14,10 @@ namespace grainforce::gcode {
 namespace {
 
 void check_range(Vec3 point) {
+  // The pieces of a split increment add up to a hair more or less than it.
+  constexpr double kRoundingMm = 3e-7;
   for (int axis = 0; axis < 3; ++axis) {
-    if (std::abs(point[axis]) <= kMaxCoordinateMm) continue;
+    if (std::abs(point[axis]) <= kMaxCoordinateMm + kRoundingMm) continue;
     refuse(fmt::format("{} comes to {:g} mm, more than {:g} m from the origin", axis_letter(axis),
                        point[axis], kMaxCoordinateMm / 1000),
            "Check the number, its decimal point and the units.");

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "limits.hpp"
 #include "run/arcs.hpp"
 #include "run/coordinates.hpp"
 #include "write/numbers.hpp"
@@ -50,6 +51,8 @@ class PiecePrinter {
       next.increments[axis] += end->value;
       next.position[axis] = end->value * notation_.mm_per_unit() +
                             (notation_.incremental ? progress.position[axis] : notation_.offset_mm[axis]);
+      // An arc can swing out of the range in which its ends lie.
+      if (end_t < 1 && std::abs(next.position[axis]) > kMaxCoordinateMm) return std::nullopt;
     }
     Curve read_back{progress.position, next.position, path_.centre, 0, path_.plane};
     if (path_.is_arc() && !shape_arc(progress.t, end_t, read_back, piece)) return std::nullopt;
