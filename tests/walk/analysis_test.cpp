@@ -233,6 +233,12 @@ TEST(MachineTime, FollowsTheTrapezium) {
   EXPECT_NEAR(time_s("G1 X100 F3000\nY100\n"), 4.1 + 0.1 * std::pow(1 - corner_mm_s / 50, 2), 1e-4);
 }
 
+TEST(Walk, ACutBesideThousandsOfPassesMeetsWhatTheyLeft) {
+  const Walked walked(start + "G1 Z-3 F2000\no1 repeat [2000]\nG1 X60\nX0\no1 endrepeat\nG1 Y2\nX50\n",
+                      plain_job(1000));
+  EXPECT_NEAR(walked.largest_on(11).power_w, 40 * 2 * 3 * 2000 / 60e3, 0.2);
+}
+
 TEST(Warnings, ARapidFromAnUnknownPlaceMayNotEndInWood) {
   const auto warned_line = [](const std::string& moves) {
     const Walked walked("G21 G90 T1 M6 M3 S18000\n" + moves + "G1 X30 F2000\n", plain_job(1000));

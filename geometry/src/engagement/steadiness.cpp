@@ -51,6 +51,13 @@ class Lookout {
   }
 
   void visit_chain(const Chain& chain) {
+    // Among very many passes, sampling the stretch is cheaper than proving it steady.
+    constexpr double kChainsPerRadius = 32;
+    constexpr double kLeastChains = 200;
+    if (++visited_ > kLeastChains + kChainsPerRadius * clear_mm_ / place_.tool->radius_mm()) {
+      clear_mm_ = 0;
+      return;
+    }
     const ChainMoves moves = tree_.moves_of(chain);
     const double tool_mm = chain.tool->radius_at(top_z_ - chain.reach.min_z) + 2 * kSliverMm;
     // Seen from the tool: x ahead of it, y beside its path.
@@ -81,6 +88,7 @@ class Lookout {
   const double top_z_;
   const double radius_mm_;
   double clear_mm_;
+  int visited_ = 0;
 };
 
 }  // namespace
