@@ -33,9 +33,10 @@ std::string csv_report(const gcode::Program& program, const Job& job, const Anal
     const Vec3 end = move.path.to;
     row.clear();
     fmt::format_to(fmt::appender(row), FMT_COMPILE("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n"),
-                   move.line, tidy(move.feed_mm_min), result.power_w, result.peak_force_n, result.chip_mm,
-                   result.grain_angle_deg, result.load, result.checked ? 1 : 0, tidy(end.x), tidy(end.y),
-                   tidy(end.z), running_rpm(job, move), result.time_s,
+                   move.line, without_unit_noise(move.feed_mm_min), result.power_w, result.peak_force_n,
+                   result.chip_mm, result.grain_angle_deg, result.load, result.checked ? 1 : 0,
+                   without_unit_noise(end.x), without_unit_noise(end.y), without_unit_noise(end.z),
+                   running_rpm(job, move), result.time_s,
                    move.tool == gcode::kNoTool ? "" : std::to_string(move.tool), operations[move.operation]);
     out.append(row.data(), row.size());
   }

@@ -79,7 +79,7 @@ void append_moves(std::string& out, const gcode::Program& program, const Analysi
     out += separator;
     separator = ",\n";
     field("    {\"line\": ", move.line);
-    field(", \"feed_mm_min\": ", tidy(move.feed_mm_min));
+    field(", \"feed_mm_min\": ", without_unit_noise(move.feed_mm_min));
     field(", \"power_w\": ", result.power_w);
     field(", \"peak_force_n\": ", result.peak_force_n);
     field(", \"chip_mm\": ", result.chip_mm);

@@ -23,7 +23,7 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows, std::stri
 std::string clipped(std::string_view text, std::size_t width);
 
 /// Rounded to millionths, which drops the noise that a change of units leaves in the last digits.
-inline double tidy(double value) { return std::round(value * 1e6) / 1e6; }
+inline double without_unit_noise(double value) { return std::round(value * 1e6) / 1e6; }
 
 /// "42 s", "3 min 05 s" or "1 h 12 min".
 std::string format_duration(double time_s);
