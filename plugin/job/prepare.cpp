@@ -200,10 +200,8 @@ Job prepare_job(const gcode::Program& program, const JobOptions& options, Purpos
   std::vector<ChosenTools> earlier_tools;
   std::vector<Machining> programs;
   for (const EarlierSpec& spec : sources.after) {
-    const gcode::Program& earlier =
-        *job.earlier
-             .emplace_back(EarlierProgram{std::make_shared<gcode::Program>(read_program_file(spec.path))})
-             .program;
+    job.earlier.push_back({std::make_shared<gcode::Program>(read_program_file(spec.path))});
+    const gcode::Program& earlier = *job.earlier.back().program;
     earlier_tools.push_back(choose_earlier_tools(earlier, spec.tools, sources.tools, chosen));
     require_outlines(earlier_tools.back(), earlier.name, "--after-tool");
     programs.push_back(machining_of(earlier, earlier_tools.back()));

@@ -133,11 +133,8 @@ class Placer {
       board.notes.push_back(
           fmt::format("{} from the {}", what, from_comments ? "program's comments" : "settings file"));
     };
-    std::optional<ZeroHeight> zero = header.z_zero;
-    if (!zero && header.box && (header.box->max.z == 0 || header.box->min.z == 0))
-      zero = header.box->max.z == 0 ? ZeroHeight::top : ZeroHeight::bed;
     take(board.thickness_mm, header.thickness_mm, usual.thickness_mm, "thickness");
-    take(board.z_zero, zero, usual.z_zero, "Z0");
+    take(board.z_zero, header.z_zero, usual.z_zero, "Z0");
     return board;
   }
 

@@ -259,20 +259,25 @@ TEST(DiscCalibration, SeveralWoodsGiveAQuadraticPerUnitOfDensity) {
 }
 
 TEST(DiscCalibration, ReadsLapsThatFollowEachOtherInOneFile) {
-  Noise noise;
-  std::string csv = "Time (ms),X,Y,Fx [N],Fy [N],diameter,flutes,helix,depth,width,rpm,mode,grain_deg\n";
-  for (const double width_mm : {0.5, 1.5, 2.5}) {
-    const Signals lap = disc_lap(width_mm, Mode::down, kDensityKgM3, noise);
-    for (std::size_t i = 0; i < lap.time_s.size(); i += 3) {
-      csv += fmt::format("{},{},{},{},{}{}\n", 1000 * lap.time_s[i], lap.x_mm[i], lap.y_mm[i], lap.fx_n[i],
-                         lap.fy_n[i], i == 0 ? fmt::format(",20,2,0,30,{},3000,down,30", width_mm) : "");
+  for (const auto& [unit, per_second] : {std::pair{"s", 1}, std::pair{"ms", 1000}}) {
+    SCOPED_TRACE(unit);
+    Noise noise;
+    std::string csv = fmt::format(
+        "Time ({}),X,Y,Fx [N],Fy [N],diameter,flutes,helix,depth,width,rpm,mode,grain_deg\n", unit);
+    for (const double width_mm : {0.5, 1.5, 2.5}) {
+      const Signals lap = disc_lap(width_mm, Mode::down, kDensityKgM3, noise);
+      for (std::size_t i = 0; i < lap.time_s.size(); i += 3) {
+        csv += fmt::format("{},{},{},{},{}{}\n", per_second * lap.time_s[i], lap.x_mm[i], lap.y_mm[i],
+                           lap.fx_n[i], lap.fy_n[i],
+                           i == 0 ? fmt::format(",20,2,0,30,{},3000,down,30", width_mm) : "");
+      }
     }
+    const Calibration fit = calibrated(csv);
+    EXPECT_EQ(fit.residuals.size(), 3U);
+    EXPECT_NEAR(forces_at(*law_of(fit), {}, {0.08, 110, kDensityKgM3}).tangential_n_mm /
+                    (0.08 * disc_ks(110) + disc_intercept(110)),
+                1, 0.05);
   }
-  const Calibration fit = calibrated(csv);
-  EXPECT_EQ(fit.residuals.size(), 3U);
-  EXPECT_NEAR(forces_at(*law_of(fit), {}, {0.08, 110, kDensityKgM3}).tangential_n_mm /
-                  (0.08 * disc_ks(110) + disc_intercept(110)),
-              1, 0.05);
 }
 
 TEST(DiscCalibration, RefusesTooFewLapsAPartLapAndAWrongMode) {
