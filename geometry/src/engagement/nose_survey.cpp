@@ -28,6 +28,16 @@ int count_bits(std::uint32_t bits) {
   return kInByte[bits & 0xFFU] + kInByte[bits >> 8];
 }
 
+/// Good to 2e-7 (Abramowitz and Stegun, 4.4.46), at a fraction of the library's cost.
+float arc_cosine(float cosine) {
+  const float x = std::abs(cosine);
+  const float x2 = x * x;
+  const float low = 1.5707963050F - 0.2145988016F * x + x2 * (0.0889789874F - 0.0501743046F * x);
+  const float high = 0.0308918810F - 0.0170881256F * x + x2 * (0.0066700901F - 0.0012624911F * x);
+  const float acute_rad = std::sqrt(1 - x) * (low + x2 * x2 * high);
+  return cosine < 0 ? static_cast<float>(kPi) - acute_rad : acute_rad;
+}
+
 bool holds(const Column& column, double z_mm) {
   return std::any_of(column.spans.begin(), column.spans.begin() + column.count, [&](const Span& span) {
     return z_mm >= span.bottom_mm && z_mm < span.top_mm - kSliverMm;
@@ -54,9 +64,8 @@ void NoseSurvey::start(const Place& place, double from_mm, double to_mm, int rin
   ribs_.clear();
 }
 
-void NoseSurvey::ask(Probes& probes) {
+void NoseSurvey::ask(PointProbes& probes) {
   asked_.clear();
-  first_probe_ = probes.count;
   if (stage_ == Stage::first_rings) {
     for (int i = 0; i < first_ring_count_; ++i) {
       add_ring(probes,
@@ -69,31 +78,30 @@ void NoseSurvey::ask(Probes& probes) {
     settle_bands();
     ask_ribs(probes);
     ask_crossings(probes);
-    stage_ = probes.count > first_probe_ ? Stage::crossings : Stage::done;
+    stage_ = !ribs_.empty() || !crossings_.empty() ? Stage::crossings : Stage::done;
   }
 }
 
-void NoseSurvey::add_ring(Probes& probes, float length_mm) {
+void NoseSurvey::add_ring(PointProbes& probes, float length_mm) {
   const ProfilePoint point = place_->tool->point_at(length_mm);
   // d·n = sideways · cos(azimuth from the heading) − rising.
   const auto sideways = static_cast<float>(point.sin_kappa * norm_xy(place_->direction));
   const auto rising = static_cast<float>(point.cos_kappa * place_->direction.z);
-  const float front_rad = rising == 0
-                              ? static_cast<float>(kPi / 2)
-                              : std::acos(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
-  const Ring& ring = asked_.emplace_back(
+  const float front_rad = arc_cosine(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
+  Ring& ring = asked_.emplace_back(
       Ring{length_mm, static_cast<float>(point.radius_mm), static_cast<float>(point.height_mm), front_rad});
-  add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad(), true);
+  if (front_rad > 0)
+    ring.first_probe = add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad(), true);
 }
 
-void NoseSurvey::add_points(Probes& probes, const Ring& ring, int number, float first_rad, float step_rad,
-                            bool bounds_gaps) const {
-  probes.add({number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm,
-              ring.front_rad > 0 ? ring.height_mm : Probes::kGone, bounds_gaps});
+int NoseSurvey::add_points(PointProbes& probes, const Ring& ring, int number, float first_rad, float step_rad,
+                           bool bounds_gaps) const {
+  return probes.add({number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm},
+                    bounds_gaps);
 }
 
 /// The stock is asked last, since on a mesh that costs more than all the sweeps.
-std::uint32_t NoseSurvey::in_stock(const Probes& probes, int first, std::uint32_t bits,
+std::uint32_t NoseSurvey::in_stock(const PointProbes& probes, int first, std::uint32_t bits,
                                    const Ring& ring) const {
   if (place_->is_slab) return bits;
   for (std::uint32_t left = bits; left != 0; left &= left - 1) {
@@ -104,7 +112,7 @@ std::uint32_t NoseSurvey::in_stock(const Probes& probes, int first, std::uint32_
   return bits;
 }
 
-void NoseSurvey::ask_between_rings(Probes& probes) {
+void NoseSurvey::ask_between_rings(PointProbes& probes) {
   float area = 0;
   float engaged_mm = 0;
   for (std::size_t i = 1; i < rings_.size(); ++i) {
@@ -160,19 +168,19 @@ void NoseSurvey::settle_bands() {
   rings_.swap(merged_);
 }
 
-void NoseSurvey::ask_ribs(Probes& probes) {
+void NoseSurvey::ask_ribs(PointProbes& probes) {
   for (std::uint32_t i = 0; i < rings_.size(); ++i) {
     const Ring& ring = rings_[i];
     for (std::uint32_t gaps = ring.ribs; gaps != 0 && probes.room() > Probes::kCapacity / 2;
          gaps &= gaps - 1) {
       const float from_rad = ring.azimuth_rad(std::countr_zero(gaps));
-      ribs_.push_back({i, from_rad, from_rad + ring.step_rad()});
-      add_points(probes, ring, kProbesOnRing, from_rad, ring.step_rad() / (kProbesOnRing - 1), true);
+      ribs_.push_back({i, from_rad, from_rad + ring.step_rad(),
+      add_points(probes, ring, kProbesOnRing, from_rad, ring.step_rad() / (kProbesOnRing - 1), true)});
     }
   }
 }
 
-void NoseSurvey::ask_crossings(Probes& probes) {
+void NoseSurvey::ask_crossings(PointProbes& probes) {
   int in_wood = 0;
   for (std::uint32_t i = 0; i < rings_.size(); ++i) {
     const Ring& ring = rings_[i];
@@ -189,50 +197,49 @@ void NoseSurvey::ask_crossings(Probes& probes) {
   probes_per_crossing_ = std::min(in_wood >= 4 * count   ? 4
                                   : in_wood >= 2 * count ? 8
                                                          : 16,
-                                  probes.room() / count);
-  for (const Crossing& crossing : crossings_) {
+                                  static_cast<int>(std::bit_floor<unsigned>(probes.room() / count)));
+  if (probes_per_crossing_ == 0) return;
+  for (Crossing& crossing : crossings_) {
     const Ring& ring = rings_[crossing.ring];
-    const float step = 1.0F / std::max(probes_per_crossing_, 1);
-    add_points(probes, ring, probes_per_crossing_, ring.azimuth_rad(crossing.after_probe + step / 2),
+    const float step = 1.0F / probes_per_crossing_;
+    crossing.first_probe = add_points(probes, ring, probes_per_crossing_, ring.azimuth_rad(crossing.after_probe + step / 2),
                ring.step_rad() * step, false);
   }
 }
 
-void NoseSurvey::read_gaps(const Probes& probes) {
-  int probe = first_probe_;
+void NoseSurvey::read_gaps(const PointProbes& probes) {
   for (Rib& rib : ribs_) {
     const Ring& ring = rings_[rib.ring];
-    const std::uint32_t open = in_stock(probes, probe, probes.open_gaps(probe, kProbesOnRing), ring);
+    const std::uint32_t open = in_stock(probes, rib.first_probe, probes.open_gaps(rib.first_probe), ring);
     const float step_rad = ring.step_rad() / (kProbesOnRing - 1);
     // Its outermost gaps are about half full.
     rib.from_rad += step_rad * (open == 0 ? 0 : std::countr_zero(open) + 0.25F);
     rib.to_rad = rib.from_rad + step_rad * (count_bits(open) - 0.5F);
-    probe += kProbesOnRing;
   }
   for (Crossing& crossing : crossings_) {
     const Ring& ring = rings_[crossing.ring];
+    const int probe = crossing.first_probe;
     const std::uint32_t in_wood = in_stock(probes, probe, probes.in_wood(probe, probes_per_crossing_), ring);
     const float share =
         probes_per_crossing_ > 0 ? static_cast<float>(count_bits(in_wood)) / probes_per_crossing_ : 1;
     const bool leaves_wood = ((ring.in_wood >> crossing.after_probe) & 1U) != 0;
     crossing.azimuth_rad = ring.azimuth_rad(crossing.after_probe + (leaves_wood ? share : 1 - share));
-    probe += probes_per_crossing_;
   }
 }
 
-void NoseSurvey::read(const Probes& probes) {
+void NoseSurvey::read(const PointProbes& probes) {
   if (stage_ == Stage::crossings) {
     read_gaps(probes);
     stage_ = Stage::done;
   }
   if (asked_.empty()) return;
-  int probe = first_probe_;
   for (Ring& ring : asked_) {
+    if (ring.front_rad <= 0) continue;
+    const int probe = ring.first_probe;
     const std::uint32_t unswept = probes.in_wood(probe, kProbesOnRing);
     ring.in_wood = in_stock(probes, probe, unswept, ring);
     ring.ribs =
-        in_stock(probes, probe, probes.open_gaps(probe, kProbesOnRing) & ~unswept & ~(unswept >> 1), ring);
-    probe += kProbesOnRing;
+        in_stock(probes, probe, probes.open_gaps(probe) & ~unswept & ~(unswept >> 1), ring);
   }
   merged_.resize(rings_.size() + asked_.size());
   std::merge(rings_.begin(), rings_.end(), asked_.begin(), asked_.end(), merged_.begin(),

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <limits>
 #include <optional>
 #include <vector>
 
@@ -14,7 +13,7 @@ namespace grainforce::geometry {
 struct Rewind {
   float cosine = 1;
   float sine = 0;
-  Offset shift;
+  Offset shift{};
 };
 
 /// The tool at one moment, or over a stretch that ends there.
@@ -35,80 +34,108 @@ struct Place {
   Column column_at(float x_mm, float y_mm) const;
 };
 
-/// Vertical pieces of wood around the tool's axis, relative to its tip. Each reaches from `floor_mm` up to
-/// `top_mm`; one with no length is a point.
+/// Places around the tool's axis, relative to its tip, in fans on circles.
 struct Probes {
+  static constexpr int kRow = 16;
   static constexpr int kCapacity = 1024;
-  static constexpr int kPadding = 16;
-  static constexpr float kGone = -1e30F;
-  using Array = std::array<float, kCapacity + 3 * kPadding>;
-  using Bits = std::array<std::uint16_t, kCapacity / 16 + 2>;
+  using Array = std::array<float, kCapacity + 2 * kRow>;
 
-  /// Probes on a circle around the axis, at evenly spaced azimuths.
   struct Fan {
     int number;
     float first_rad;
     float step_rad;
     float radius_mm;
-    float floor_mm;
-    float top_mm;
-    bool bounds_gaps = true;
+    float height_mm;
+    int first = 0;  ///< Its place among the probes.
   };
 
   int count = 0;
-  alignas(64) Array x_mm;
+  std::vector<Fan> fans;
+  alignas(64) Array x_mm;  ///< These are set when the probes are cut.
   alignas(64) Array y_mm;
-  alignas(64) Array floor_mm;
-  alignas(64) Array top_mm;
-  /// The highest that wood can stand between a probe and the next of its fan. A sweep is convex, so it clears
-  /// a gap as far as it clears both ends; a rib between two sweeps shows here, however thin it is.
-  alignas(64) Array gap_top_mm;
-  Bits wood_bits;
-  Bits gap_bits;
+  alignas(64) Array z_mm;
 
-  int room() const { return kCapacity - count; }
-  void add(const Fan& fan);
-  /// After cut_probes: a bit for each of up to 16 probes that is still in wood.
-  std::uint32_t in_wood(int first, int number) const { return bits_from(wood_bits, first, number); }
-  /// Likewise for the gaps after them that may hold wood.
-  std::uint32_t open_gaps(int first, int number) const { return bits_from(gap_bits, first, number); }
-
- private:
-  static std::uint32_t bits_from(const Bits& bits, int first, int number) {
-    const std::uint32_t both = bits[first / 16] | static_cast<std::uint32_t>(bits[first / 16 + 1]) << 16;
-    return both >> first % 16 & ((1U << number) - 1);
+  void clear() {
+    count = 0;
+    fans.clear();
+  }
+  int room() const { return (kCapacity - count) / kRow * kRow; }
+  /// Returns the place of its first probe. A short fan stays within one row.
+  int add(Fan fan) {
+    if (count % kRow + fan.number > kRow) count += -count & (kRow - 1);
+    fan.first = count;
+    fans.push_back(fan);
+    count += fan.number;
+    return fan.first;
   }
 };
 
-/// The chains that removed the most at a place nearby. Trying them first leaves few probes for the search.
-struct Hints {
-  static constexpr std::size_t kMost = 4;
+/// Points on the nose, each in wood or not. A sweep is convex, so it clears the gap between two neighbours if
+/// it clears both; a rib between two sweeps leaves that gap open, however thin it is.
+struct PointProbes : Probes {
+  std::array<std::uint32_t, kCapacity / kRow + 1> wood_bits;
+  std::array<std::uint32_t, kCapacity / kRow + 1> gap_bits;
 
-  std::array<std::uint32_t, kMost> chains{};
-  std::array<float, kMost> merits{};  ///< Descending; 0 where there is no chain.
+  /// A fan has 16 probes at most.
+  int add(const Fan& fan, bool bounds_gaps) {
+    const int first = Probes::add(fan);
+    if (first % kRow == 0) wood_bits[first / kRow] = gap_bits[first / kRow] = 0;
+    const std::uint32_t bits = (1U << fan.number) - 1;
+    wood_bits[first / kRow] |= bits << first % kRow;
+    gap_bits[first / kRow] |= (bounds_gaps ? bits >> 1 : 0) << first % kRow;
+    return first;
+  }
+  /// A bit for each probe of a fan that is in wood.
+  std::uint32_t in_wood(int first, int number) const {
+    return wood_bits[first / kRow] >> first % kRow & ((1U << number) - 1);
+  }
+  /// Likewise for the gaps after the probes of a whole row that may hold wood.
+  std::uint32_t open_gaps(int first) const { return gap_bits[first / kRow]; }
+};
 
-  void offer(std::uint32_t chain, float merit) {
-    for (std::size_t i = 0; i < kMost; ++i) {
-      if (merit <= merits[i]) continue;
-      std::swap(merit, merits[i]);
-      std::swap(chain, chains[i]);
+/// Upright pieces of wood beside the cylinder, in fans of whole rows. Each reaches from `floor_mm` up to its
+/// `z_mm`, which starts at the fan's height.
+struct ColumnProbes : Probes {
+  static constexpr float kGone = -1e30F;
+
+  float floor_mm = 0;
+  alignas(64) Array padded_gap_tops_mm;
+
+  /// The highest that wood can stand between a probe and the next of its fan.
+  float* gap_tops_mm() { return &padded_gap_tops_mm[kRow]; }
+  const float* gap_tops_mm() const { return &padded_gap_tops_mm[kRow]; }
+};
+
+/// What the searches with one kind of probe have learnt.
+struct Leads {
+  static constexpr std::size_t kMostHints = 4;
+
+  /// The chains that removed the most at a place nearby. Trying them first leaves few probes for the search.
+  struct Hints {
+    std::array<std::uint32_t, kMostHints> chains{};
+    std::array<float, kMostHints> merits{};  ///< Descending; 0 where there is no chain.
+
+    void offer(std::uint32_t chain, float merit) {
+      for (std::size_t i = 0; i < kMostHints; ++i) {
+        if (merit <= merits[i]) continue;
+        std::swap(merit, merits[i]);
+        std::swap(chain, chains[i]);
+      }
     }
-  }
+  };
+
+  Hints hints;
+  std::vector<std::uint32_t> contacts;  ///< The chains that border the wood at this place.
 };
 
-/// The sweeps of one chain that reached a probe.
-struct Contact {
-  std::uint32_t chain;
-  std::uint32_t sweep_bits;
+enum class Round : std::uint8_t {
+  first,    ///< At a new place.
+  later,    ///< With probes anywhere.
+  in_gaps,  ///< With probes in the gaps of earlier ones, which only the contacts can reach.
 };
 
-/// Lowers the top of each probe and gap to what the moves before `place` have left of it; kGone where that is
-/// nothing. Adds to `contacts`.
-Hints cut_probes(const SweepTree& tree, const Place& place, const Hints& hints, Probes& probes,
-                 std::vector<Contact>& contacts);
-
-/// The same for probes within the gaps of earlier ones, which only those ones' contacts can reach.
-void cut_probes_in_gaps(const SweepTree& tree, const Place& place, const std::vector<Contact>& contacts,
-                        Probes& probes);
+/// Takes from the probes and their gaps what the moves before `place` have removed.
+void cut_probes(const SweepTree& tree, const Place& place, Round round, PointProbes& probes, Leads& leads);
+void cut_probes(const SweepTree& tree, const Place& place, Round round, ColumnProbes& probes, Leads& leads);
 
 }  // namespace grainforce::geometry

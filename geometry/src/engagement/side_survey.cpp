@@ -31,9 +31,9 @@ void SideSurvey::start(const Place& place) {
   columns_.clear();
 }
 
-void SideSurvey::ask(Probes& probes) {
+void SideSurvey::ask(ColumnProbes& probes) {
   asked_.clear();
-  first_probe_ = probes.count;
+  probes.floor_mm = floor_mm_;
   if (round_ >= kMostRounds) return;
   if (round_++ == 0) {
     return add_fan(probes,
@@ -60,17 +60,17 @@ void SideSurvey::ask(Probes& probes) {
 
 double SideSurvey::least_step_mm() const { return kLeastStep * place_->tool->nose_height_mm(); }
 
-void SideSurvey::add_fan(Probes& probes, const Fan& fan) {
+void SideSurvey::add_fan(ColumnProbes& probes, const Fan& fan) {
   probes.add({fan.number, fan.first_rad, fan.step_rad, static_cast<float>(place_->tool->radius_mm()),
-              floor_mm_, static_cast<float>(place_->stock_span.top_mm)});
+              static_cast<float>(place_->stock_span.top_mm)});
   asked_.push_back(fan);
 }
 
 /// A later fan takes the place of the station at which it starts, and ends on the next.
-void SideSurvey::read(const Probes& probes) {
+void SideSurvey::read(const ColumnProbes& probes) {
   if (asked_.empty()) return;
   merged_.clear();
-  int probe = first_probe_;
+  int probe = 0;
   auto next = stations_.begin();
   for (const Fan& fan : asked_) {
     if (!stations_.empty()) {
@@ -86,9 +86,9 @@ void SideSurvey::read(const Probes& probes) {
 }
 
 /// On a slab only the two ends of a run of stations at one height are kept.
-void SideSurvey::read_fan(const Fan& fan, const Probes& probes, int first_probe, int number) {
-  const float* tops_mm = &probes.top_mm[first_probe];
-  const float* gaps_mm = &probes.gap_top_mm[first_probe];
+void SideSurvey::read_fan(const Fan& fan, const ColumnProbes& probes, int first_probe, int number) {
+  const float* tops_mm = &probes.z_mm[first_probe];
+  const float* gaps_mm = probes.gap_tops_mm() + first_probe;
   std::uint32_t steps = 0;
   for (int i = 0; i + 1 < fan.number; ++i)
     steps |= static_cast<std::uint32_t>(gaps_mm[i] != std::min(tops_mm[i], tops_mm[i + 1])) << i;

@@ -12,8 +12,8 @@ namespace grainforce::geometry {
 class SideSurvey {
  public:
   void start(const Place& place);
-  void ask(Probes& probes);
-  void read(const Probes& probes);
+  void ask(ColumnProbes& probes);
+  void read(const ColumnProbes& probes);
   void append_arcs(std::vector<EngagedArc>& arcs) const;
 
  private:
@@ -33,15 +33,14 @@ class SideSurvey {
   };
 
   double least_step_mm() const;
-  void add_fan(Probes& probes, const Fan& fan);
-  void read_fan(const Fan& fan, const Probes& probes, int first_probe, int number);
+  void add_fan(ColumnProbes& probes, const Fan& fan);
+  void read_fan(const Fan& fan, const ColumnProbes& probes, int first_probe, int number);
   Span span_of(const Station& station, int layer) const;
   void append_layer(int layer, std::vector<EngagedArc>& arcs) const;
 
   const Place* place_ = nullptr;
   float floor_mm_ = 0;
   int round_ = 0;
-  int first_probe_ = 0;
   std::vector<Station> stations_;
   std::vector<Fan> asked_;
   std::vector<Station> merged_;

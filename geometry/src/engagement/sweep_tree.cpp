@@ -156,7 +156,6 @@ void SweepTree::close_chain() {
   Chain& chain = open_chain_;
   chain.origin = open_paths_[chain.count - 1].to;
   chain.end_travel_mm = travel_mm[chain.first_sweep + chain.count];
-  chain.chord = Chord::between(open_paths_[0].from - chain.origin, {});
   chain.first_arc = arcs.size();
   chain.first_value = values_.size() / ChainSweeps::kFields;
   const std::size_t first_value = values_.size();
@@ -174,18 +173,7 @@ void SweepTree::close_chain() {
         own.end_x, own.end_y, own.end_z, own.unit_x, own.unit_y, own.run_mm, own.slope, bulge_mm, behind_mm};
     for (std::size_t field = 0; field < fields.size(); ++field)
       values_[first_value + field * chain.count + i] = fields[field];
-
-    // The tool swept along the chain's chord and then widened is convex: holding each end, it holds the
-    // sweeps.
-    const Chord& chord = chain.chord;
-    for (const Vec3& point : {path.from, path.to}) {
-      const Vec3 offset = point - chain.origin - Vec3{0, 0, chord.end_z};
-      const double along =
-          std::clamp<double>(offset.x * chord.unit_x + offset.y * chord.unit_y, -chord.run_mm, 0);
-      const Vec3 stray = offset - Vec3{chord.unit_x, chord.unit_y, chord.slope} * along;
-      chain.stray_xy_mm = std::max<float>(chain.stray_xy_mm, norm_xy(stray) + bulge_mm);
-      chain.stray_z_mm = std::max<float>(chain.stray_z_mm, -stray.z);
-    }
+    if (own.slope != 0) chain.sloping_bits |= 1U << i;
   }
   chains.push_back(chain);
   chain.count = 0;

@@ -21,7 +21,7 @@ inline constexpr std::uint32_t kFanOut = 16;
 
 /// A short vector, for which single precision is enough.
 struct Offset {
-  float x = 0, y = 0, z = 0;
+  float x, y, z;
 
   static Offset of(Vec3 v) {
     return {static_cast<float>(v.x), static_cast<float>(v.y), static_cast<float>(v.z)};
@@ -82,14 +82,12 @@ struct Chain {
   double end_travel_mm = 0;
   const Profile* tool = nullptr;
   Reach reach;
-  Chord chord;            ///< From the first start to the origin.
-  float stray_xy_mm = 0;  ///< How far the path leaves that chord sideways, and downward.
-  float stray_z_mm = 0;
   std::uint32_t first_sweep = 0;
   std::uint32_t first_value = 0;
   std::uint32_t first_arc = 0;
   std::uint32_t count = 0;
-  std::uint32_t arc_bits = 0;  ///< Which sweeps are arcs.
+  std::uint16_t arc_bits = 0;     ///< Which sweeps are arcs...
+  std::uint16_t sloping_bits = 0;  ///< ...and which are not level.
 
   std::uint32_t arc_of(int sweep) const { return first_arc + std::popcount(arc_bits & ((1U << sweep) - 1)); }
   /// The bits of the sweeps that come before `sweep` of the whole path.
@@ -119,8 +117,7 @@ struct Division {
 
 Division division_of(const Curve& path);
 
-/// Boxes find the chains near a point. Chords then bound a slanting or gently curved run far more tightly
-/// than boxes could.
+/// A hierarchy of boxes finds the chains near a place.
 struct SweepTree {
   explicit SweepTree(const Stock& blank) : stock(blank), stock_bounds(blank.bounds()) {}
 

@@ -71,9 +71,10 @@ struct EngagementFinder::State {
   const SweepTree& tree;
   Place place;
   double level_run_mm = 0;  ///< What is left of the move, where it is a level line.
-  Probes probes{};
-  Hints hints;
-  std::vector<Contact> contacts;
+  PointProbes points{};
+  ColumnProbes columns{};
+  Leads nose_leads;
+  Leads side_leads;
   std::vector<EngagedArc> arcs;
   NoseSurvey flat;
   NoseSurvey flank;
@@ -131,23 +132,21 @@ void EngagementFinder::State::start_surveys() {
 std::vector<EngagedArc> EngagementFinder::State::survey() {
   place.heading_rad = heading_rad(place.direction);
   start_surveys();
-  contacts.clear();
-  for (int round = 0;; ++round) {
-    probes.count = 0;
-    side.ask(probes);
-    flank.ask(probes);
-    flat.ask(probes);
-    if (probes.count == 0) break;
-    if (round == 0) {
-      hints = cut_probes(tree, place, hints, probes, contacts);
-    } else if (flank.has_new_rings() || flat.has_new_rings()) {
-      cut_probes(tree, place, hints, probes, contacts);
-    } else {
-      cut_probes_in_gaps(tree, place, contacts, probes);
-    }
-    side.read(probes);
-    flank.read(probes);
-    flat.read(probes);
+  for (Round round = Round::first;; round = Round::in_gaps) {
+    columns.clear();
+    side.ask(columns);
+    if (columns.count == 0) break;
+    cut_probes(tree, place, round, columns, side_leads);
+    side.read(columns);
+  }
+  for (Round round = Round::first; !flank.is_done() || !flat.is_done(); round = Round::later) {
+    points.clear();
+    flank.ask(points);
+    flat.ask(points);
+    const bool has_new_rings = flank.has_new_rings() || flat.has_new_rings();
+    if (points.count > 0) cut_probes(tree, place, has_new_rings ? round : Round::in_gaps, points, nose_leads);
+    flank.read(points);
+    flat.read(points);
   }
   arcs.clear();
   flat.append_arcs(arcs);

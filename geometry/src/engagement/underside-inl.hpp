@@ -21,170 +21,175 @@ inline constexpr float kUntouched = 1e30F;
 
 HWY_INLINE Floats root(Floats square) { return hn::Sqrt(hn::Max(square, zero())); }
 
-// A nose is a tool's outline, widened by `wider`, on a path of some steepness. height() takes the square of
-// the distance from the axis. lead() answers, for a point `beside` the path: how far downhill of the point is
-// the tool when it passes lowest over it? `rim` is the farthest that it can be.
+/// A tool's sizes, at hand in single precision.
+struct Outline {
+  float radius, flat, corner, slope, spread, height, joint, joint_height;
+
+  static Outline of(const Profile& tool) {
+    const auto single = [](double value) { return static_cast<float>(value); };
+    return {single(tool.radius_mm()),
+            single(tool.flat_radius_mm()),
+            single(tool.corner_radius_mm()),
+            single(tool.cone_slope()),
+            tool.cone_slope() > 0 ? 1 / single(tool.cone_slope()) : 0,
+            single(tool.nose_height_mm()),
+            single(tool.corner_end_radius_mm()),
+            single(tool.corner_end_height_mm())};
+  }
+};
+
+/// A chord along which a tool is swept, a little wider and lower than it is. "Ahead" is downhill, and the
+/// foot is the lower end.
+struct Slope {
+  Floats ahead_x, ahead_y, origin_to_foot, origin_beside, run, steepness, foot_z, wider, radius2;
+  Floats run_per_rise, sine, lead_per_beside;  ///< The last is for a cone.
+};
+
+/// Points as a chord sees them.
+struct Seen {
+  Floats to_foot, beside;
+
+  HWY_INLINE Seen(const Slope& path, Floats x, Floats y)
+      : to_foot(hn::NegMulAdd(x, path.ahead_x, hn::NegMulAdd(y, path.ahead_y, path.origin_to_foot))),
+        beside(hn::MulAdd(y, path.ahead_x, hn::NegMulAdd(x, path.ahead_y, path.origin_beside))) {}
+};
+
+// A nose is a tool's outline. height() takes the square of the distance from the axis. lead() answers, for a
+// point `beside` the path: how far downhill of the point is the tool when it passes lowest over it? `rim` is
+// the farthest that it can be. excess() is below zero where the sweep holds a point that lies `rise` above
+// its foot. It needs no root: it seeks how far `back` from the foot the tool is widest about the point.
 
 struct FlatNose {
-  HWY_INLINE static FlatNose of(const Profile& /*tool*/, float /*wider*/, float /*steepness*/) { return {}; }
-  HWY_INLINE Floats height(Floats /*distance2*/) const { return zero(); }
-  HWY_INLINE Floats lead(Floats /*beside*/, Floats rim) const { return rim; }
+  HWY_INLINE static Floats height(const Outline& /*tool*/, Floats /*wider*/, Floats /*distance2*/) {
+    return zero();
+  }
+  HWY_INLINE static Floats lead(const Outline& /*tool*/, const Slope& /*path*/, Floats /*beside*/,
+                                Floats rim) {
+    return rim;
+  }
+  HWY_INLINE static Floats excess(const Outline& /*tool*/, const Slope& path, Seen at, Floats rise) {
+    const Floats back = clamp(at.to_foot, zero(), hn::Min(path.run, rise * path.run_per_rise));
+    return hn::Max(squares(at.to_foot - back, at.beside) - path.radius2, hn::Neg(rise));
+  }
 };
 
 struct BallNose {
-  float centre, radius2, sine;
-
-  HWY_INLINE static BallNose of(const Profile& tool, float wider, float steepness) {
-    const auto centre = static_cast<float>(tool.corner_radius_mm());
-    return {centre, (centre + wider) * (centre + wider), steepness / std::sqrt(1 + steepness * steepness)};
+  HWY_INLINE static Floats radius2(const Outline& tool, Floats wider) {
+    return (all(tool.corner) + wider) * (all(tool.corner) + wider);
   }
-  HWY_INLINE Floats height(Floats distance2) const { return all(centre) - root(all(radius2) - distance2); }
-  HWY_INLINE Floats lead(Floats /*beside*/, Floats rim) const { return rim * all(sine); }
-};
-
-/// A sharp cone. On a path steeper than its flank, the rim is lowest.
-struct Flank {
-  float slope, lead_per_beside;
-
-  HWY_INLINE static Flank of(const Profile& tool, float steepness) {
-    const auto slope = static_cast<float>(tool.cone_slope());
-    return {slope, steepness / std::sqrt(std::max((slope - steepness) * (slope + steepness), 1e-30F))};
+  HWY_INLINE static Floats height(const Outline& tool, Floats wider, Floats distance2) {
+    return all(tool.corner) - root(radius2(tool, wider) - distance2);
   }
-  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
-    return hn::Min(rim, (hn::Abs(beside) + all(1e-9F)) * all(lead_per_beside));
+  HWY_INLINE static Floats lead(const Outline& /*tool*/, const Slope& path, Floats /*beside*/, Floats rim) {
+    return rim * path.sine;
+  }
+  HWY_INLINE static Floats excess(const Outline& tool, const Slope& path, Seen at, Floats rise) {
+    const Floats under_centre = all(tool.corner) - rise;
+    const Floats cosine = path.sine * path.run_per_rise;
+    const Floats square_on = hn::MulSub(at.to_foot, cosine, under_centre * path.sine) * cosine;
+    const Floats back = clamp(hn::Min(at.to_foot, square_on), zero(), path.run);
+    const Floats below = hn::Max(zero(), hn::MulAdd(back, path.steepness, under_centre));
+    const Floats lead = at.to_foot - back;
+    const Floats rest = hn::MulSub(at.beside, at.beside, radius2(tool, path.wider));
+    return hn::MulAdd(below, below, hn::MulAdd(lead, lead, rest));
   }
 };
 
+/// On a path steeper than its flank, the rim is lowest.
 struct ConeNose {
-  Flank flank;
-  float flat;
-
-  HWY_INLINE static ConeNose of(const Profile& tool, float wider, float steepness) {
-    return {Flank::of(tool, steepness), static_cast<float>(tool.flat_radius_mm()) + wider};
+  HWY_INLINE static Floats flank_lead(const Slope& path, Floats beside) {
+    return (hn::Abs(beside) + all(1e-9F)) * path.lead_per_beside;
   }
-  HWY_INLINE Floats height(Floats distance2) const {
-    return hn::Max(zero(), hn::Sqrt(distance2) - all(flat)) * all(flank.slope);
+  HWY_INLINE static Floats height(const Outline& tool, Floats wider, Floats distance2) {
+    return hn::Max(zero(), hn::Sqrt(distance2) - (all(tool.flat) + wider)) * all(tool.slope);
   }
-  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
-    return hn::Max(flank.lead(beside, rim), root(all(flat * flat) - beside * beside));
+  HWY_INLINE static Floats lead(const Outline& tool, const Slope& path, Floats beside, Floats rim) {
+    const Floats flat = all(tool.flat) + path.wider;
+    return hn::Max(hn::Min(rim, flank_lead(path, beside)), root(flat * flat - beside * beside));
+  }
+  HWY_INLINE static Floats excess(const Outline& tool, const Slope& path, Seen at, Floats rise) {
+    const Floats over_joint = rise - all(tool.joint_height);
+    const Floats at_shoulder = hn::Min(at.to_foot, (rise - all(tool.height)) * path.run_per_rise);
+    const Floats best = hn::Max(at.to_foot - flank_lead(path, at.beside), at_shoulder);
+    const Floats back = clamp(best, zero(), hn::Min(path.run, over_joint * path.run_per_rise));
+    const Floats depth = hn::NegMulAdd(back, path.steepness, over_joint);
+    const Floats radius =
+        hn::Min(all(tool.radius), hn::MulAdd(depth, all(tool.spread), all(tool.joint))) + path.wider;
+    return hn::Max(hn::NegMulAdd(radius, radius, squares(at.to_foot - back, at.beside)), hn::Neg(over_joint));
   }
 };
 
 struct TaperedNose {
-  BallNose ball;
-  Flank flank;
-  float joint, joint_height;
-
-  HWY_INLINE static TaperedNose of(const Profile& tool, float wider, float steepness) {
-    const BallNose ball = BallNose::of(tool, wider, steepness);
-    const Flank flank = Flank::of(tool, steepness);
-    const float joint = (ball.centre + wider) * static_cast<float>(tool.corner_end_radius_mm()) / ball.centre;
-    return {ball, flank, joint, ball.centre - joint / flank.slope};
+  HWY_INLINE static Floats height(const Outline& tool, Floats wider, Floats distance2) {
+    const Floats joint = hn::MulAdd(wider, all(tool.joint / tool.corner), all(tool.joint));
+    const Floats on_cone = hn::MulAdd(hn::Sqrt(distance2) - joint, all(tool.slope),
+                                      hn::NegMulAdd(joint, all(tool.spread), all(tool.corner)));
+    return hn::IfThenElse(distance2 < joint * joint, BallNose::height(tool, wider, distance2), on_cone);
   }
-  HWY_INLINE Floats height(Floats distance2) const {
-    const Floats on_cone = hn::MulAdd(hn::Sqrt(distance2) - all(joint), all(flank.slope), all(joint_height));
-    return hn::IfThenElse(distance2 < all(joint * joint), ball.height(distance2), on_cone);
+  HWY_INLINE static Floats lead(const Outline& tool, const Slope& path, Floats beside, Floats rim) {
+    return hn::Max(hn::Min(rim, ConeNose::flank_lead(path, beside)),
+                   root(BallNose::radius2(tool, path.wider) - beside * beside) * path.sine);
   }
-  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
-    return hn::Max(flank.lead(beside, rim), ball.lead(beside, root(all(ball.radius2) - beside * beside)));
+  HWY_INLINE static Floats excess(const Outline& tool, const Slope& path, Seen at, Floats rise) {
+    return hn::Min(BallNose::excess(tool, path, at, rise), ConeNose::excess(tool, path, at, rise));
   }
 };
 
-struct BullNose {
-  float flat, corner, steepness2;
+/// The lowest that the tool passes over some points.
+template <typename Nose, bool kLevel = false>
+HWY_INLINE Floats underside(const Outline& tool, const Slope& path, Seen at) {
+  // The rim is drawn in a hair, so that rounding cannot put it outside the tool.
+  const Floats rim2 = hn::MulSub(all(0.999999F), path.radius2, at.beside * at.beside);
+  // The height is convex along the path, so the best lead, held to the chord's ends, gives the lowest.
+  const Floats best = kLevel ? zero() : Nose::lead(tool, path, at.beside, root(rim2));
+  const Floats lead = clamp(best, at.to_foot - path.run, at.to_foot);
+  const Floats tip_z = kLevel ? path.foot_z : hn::MulAdd(at.to_foot - lead, path.steepness, path.foot_z);
+  const Floats distance2 = squares(lead, at.beside);
+  return hn::IfThenElse(distance2 <= path.radius2, tip_z + Nose::height(tool, path.wider, distance2),
+                        all(kUntouched));
+}
 
-  HWY_INLINE static BullNose of(const Profile& tool, float wider, float steepness) {
-    return {static_cast<float>(tool.flat_radius_mm()) + wider, static_cast<float>(tool.corner_radius_mm()),
-            steepness * steepness};
-  }
-  HWY_INLINE Floats height(Floats distance2) const {
-    const Floats into_corner = hn::Max(zero(), hn::Sqrt(distance2) - all(flat));
-    return all(corner) - root(all(corner * corner) - into_corner * into_corner);
+struct BullNose {
+  HWY_INLINE static Floats height(const Outline& tool, Floats wider, Floats distance2) {
+    const Floats into_corner = hn::Max(zero(), hn::Sqrt(distance2) - (all(tool.flat) + wider));
+    return all(tool.corner) - root(all(tool.corner * tool.corner) - into_corner * into_corner);
   }
   // A torus has no handy closed form: bisect for where the outline rises as fast as the path falls.
-  HWY_INLINE Floats lead(Floats beside, Floats rim) const {
-    Floats low = root(all(flat * flat) - beside * beside);
+  HWY_INLINE static Floats lead(const Outline& tool, const Slope& path, Floats beside, Floats rim) {
+    const Floats flat = all(tool.flat) + path.wider;
+    Floats low = root(flat * flat - beside * beside);
     Floats step = (rim - low) * all(0.5F);
     for (int i = 0; i < 11; ++i, step = step * all(0.5F)) {
       const Floats trial = low + step;
       const Floats distance2 = squares(trial, beside);
-      const Floats into_corner = hn::Max(zero(), hn::Sqrt(distance2) - all(flat));
+      const Floats into_corner = hn::Max(zero(), hn::Sqrt(distance2) - flat);
       const Floats into2 = into_corner * into_corner;
-      const Floats falling = all(steepness2) * distance2 * (all(corner * corner) - into2);
+      const Floats falling =
+          path.steepness * path.steepness * distance2 * (all(tool.corner * tool.corner) - into2);
       low = hn::IfThenElse(into2 * trial * trial < falling, trial, low);
     }
     return low + step;
   }
-};
-
-/// A tool, widened and lowered, swept along a chord. Points and heights are relative to `origin`, which is
-/// in the chord's coordinates. "Ahead" is downhill.
-template <typename Nose>
-struct ChordSweep {
-  static constexpr bool kIsConvex = true;
-
-  Nose nose;
-  float ahead_x, ahead_y, origin_to_foot, origin_beside, run, steepness, foot_z, radius2, rim2;
-
-  HWY_INLINE static ChordSweep of(const Profile& tool, const Chord& chord, Offset origin, float wider,
-                                  float lower) {
-    const float sense = std::copysign(1.0F, -chord.slope);
-    const float foot_back = 0.5F * (1 - sense) * chord.run_mm;  // From the chord's end to its lower end.
-    const float x = chord.end_x - origin.x;
-    const float y = chord.end_y - origin.y;
-    const float radius = static_cast<float>(tool.radius_mm()) + wider;
-    // The rim is drawn in a hair, so that rounding cannot put it outside the tool.
-    return {Nose::of(tool, wider, std::abs(chord.slope)),
-            sense * chord.unit_x,
-            sense * chord.unit_y,
-            sense * (x * chord.unit_x + y * chord.unit_y - foot_back),
-            sense * (x * chord.unit_y - y * chord.unit_x),
-            chord.run_mm,
-            std::abs(chord.slope),
-            chord.end_z - chord.slope * foot_back - origin.z - lower,
-            radius * radius,
-            0.999999F * radius * radius};
-  }
-
-  HWY_INLINE Floats underside(Floats x, Floats y) const { return under<false>(x, y); }
-
-  template <bool kLevel>
-  HWY_INLINE Floats under(Floats x, Floats y) const {
-    const Floats to_foot =
-        hn::NegMulAdd(x, all(ahead_x), hn::NegMulAdd(y, all(ahead_y), all(origin_to_foot)));
-    const Floats beside = hn::MulAdd(y, all(ahead_x), hn::NegMulAdd(x, all(ahead_y), all(origin_beside)));
-    // The height is convex along the path, so the best lead, held to the chord's ends, gives the lowest.
-    const Floats best = kLevel ? zero() : nose.lead(beside, root(hn::NegMulAdd(beside, beside, all(rim2))));
-    const Floats lead = clamp(best, to_foot - all(run), to_foot);
-    const Floats tip_z = kLevel ? all(foot_z) : hn::MulAdd(to_foot - lead, all(steepness), all(foot_z));
-    const Floats distance2 = squares(lead, beside);
-    return hn::IfThenElse(distance2 <= all(radius2), tip_z + nose.height(distance2), all(kUntouched));
+  HWY_INLINE static Floats excess(const Outline& tool, const Slope& path, Seen at, Floats rise) {
+    return underside<BullNose>(tool, path, at) - path.foot_z - rise;
   }
 };
 
-template <typename Nose>
-struct LevelChordSweep : ChordSweep<Nose> {
-  HWY_INLINE Floats underside(Floats x, Floats y) const { return this->template under<true>(x, y); }
-};
+/// A tool swept along a level arc of under half a turn. The tool at the arc's end is left out where `is_open`.
+struct LevelArc {
+  HWY_INLINE static LevelArc of(const Curve& arc, Vec3 origin, float margin, bool is_open) {
+    const Vec3 to_start = (is_open ? arc.to : arc.from) - arc.centre;
+    return {Offset::of(arc.centre - origin),
+            Offset::of(arc.from - origin),
+            Offset::of((is_open ? arc.from : arc.to) - origin),
+            Offset::of((arc.sweep_rad > 0 ? arc.from : arc.to) - arc.centre),
+            Offset::of((arc.sweep_rad > 0 ? arc.to : arc.from) - arc.centre),
+            margin,
+            static_cast<float>(0.5 * (norm_xy(arc.to - arc.centre) + norm_xy(to_start)))};
+  }
 
-/// The same along a level arc of under half a turn. The tool at the arc's end is left out where `is_open`.
-template <typename Nose>
-struct LevelArcSweep {
-  static constexpr bool kIsConvex = false;
-
-  HWY_INLINE LevelArcSweep(const Profile& tool, const Curve& arc, Vec3 origin, float margin, bool is_open)
-      : nose(Nose::of(tool, margin, 0)),
-        centre(Offset::of(arc.centre - origin)),
-        start(Offset::of(arc.from - origin)),
-        end(Offset::of((is_open ? arc.from : arc.to) - origin)),
-        first_spoke(Offset::of((arc.sweep_rad > 0 ? arc.from : arc.to) - arc.centre)),
-        last_spoke(Offset::of((arc.sweep_rad > 0 ? arc.to : arc.from) - arc.centre)),
-        radius(tool.radius_mm() + margin),
-        arc_radius(0.5 *
-                   (norm_xy(arc.to - arc.centre) + norm_xy((is_open ? arc.to : arc.from) - arc.centre))),
-        tip_z(start.z - margin) {}
-
-  HWY_INLINE Floats underside(Floats x, Floats y) const {
+  template <typename Nose>
+  HWY_INLINE Floats underside(const Outline& tool, Floats x, Floats y) const {
     const Floats out_x = x - all(centre.x);
     const Floats out_y = y - all(centre.y);
     const Floats past_first = out_y * all(first_spoke.x) - out_x * all(first_spoke.y);
@@ -194,8 +199,8 @@ struct LevelArcSweep {
         hn::Min(squares(x - all(start.x), y - all(start.y)), squares(x - all(end.x), y - all(end.y)));
     const Floats distance2 = hn::IfThenElse(hn::Min(past_first, before_last) > zero(),
                                             hn::Min(to_ends2, off_circle * off_circle), to_ends2);
-    return hn::IfThenElse(distance2 <= all(radius * radius), all(tip_z) + nose.height(distance2),
-                          all(kUntouched));
+    return hn::IfThenElse(distance2 <= all((tool.radius + margin) * (tool.radius + margin)),
+                          all(start.z - margin) + Nose::height(tool, all(margin), distance2), all(kUntouched));
   }
 
   /// How far from one point to another their line comes nearest to the wood left inside the arc.
@@ -204,9 +209,8 @@ struct LevelArcSweep {
     return clamp(along / (squares(to_x - x, to_y - y) + all(1e-20F)), zero(), all(1));
   }
 
-  Nose nose;
   Offset centre, start, end, first_spoke, last_spoke;
-  float radius, arc_radius, tip_z;
+  float margin, arc_radius;
 };
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE
