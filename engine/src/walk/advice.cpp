@@ -10,11 +10,7 @@ namespace {
 geometry::Engagement truncated(geometry::Engagement engagement, float top_mm) {
   std::erase_if(engagement.arcs, [&](const geometry::EngagedArc& arc) { return arc.bottom_mm() >= top_mm; });
   for (geometry::EngagedArc& arc : engagement.arcs) {
-    const float excess_mm = arc.top_mm() - top_mm;
-    if (excess_mm <= 0) continue;
-    arc.height_mm -= 0.5F * excess_mm;
-    arc.radius_mm -= 0.5F * excess_mm * arc.cos_kappa / arc.sin_kappa;
-    arc.width_mm -= excess_mm / arc.sin_kappa;
+    if (arc.top_mm() > top_mm) arc = arc.between(arc.bottom_mm(), top_mm);
   }
   return engagement;
 }

@@ -57,7 +57,10 @@ void MoveSimulator::select(std::size_t move) {
   }
   if (move_ == nullptr || next.tool != move_->tool) {
     tool_ = &job.tools.at(next.tool);
-    evaluator_ = std::make_unique<forcemodel::LoadEvaluator>(tool_->cutter, *job.law, *job.grain);
+    const bool limits_holding = std::isfinite(job.limits.feed_force_n) || std::isfinite(job.limits.lift_n);
+    evaluator_ = std::make_unique<forcemodel::LoadEvaluator>(
+        tool_->cutter, *job.law, *job.grain,
+        limits_holding ? forcemodel::Wanted::all : forcemodel::Wanted::no_holding_forces);
   }
   move_ = &next;
   number_ = simulation_.numbers_[move];

@@ -27,11 +27,17 @@ struct Loads {
   float section_mm2 = 0;      ///< The volume removed per mm of travel.
 };
 
+enum class Wanted : std::uint8_t {
+  all,
+  no_holding_forces,  ///< The feed force and the lift may read 0, which is quicker.
+};
+
 /// Turns an engagement into loads. It holds scratch memory, so each thread needs its own. The cutter,
 /// the law and the field must outlive it.
 class LoadEvaluator {
  public:
-  LoadEvaluator(const Cutter& cutter, const Law& law, const grainfield::Field& field);
+  LoadEvaluator(const Cutter& cutter, const Law& law, const grainfield::Field& field,
+                Wanted wanted = Wanted::all);
   ~LoadEvaluator();
 
   /// Does all the work that does not depend on the feed. `clockwise` is M3.

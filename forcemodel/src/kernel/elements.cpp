@@ -3,7 +3,7 @@
 #include <array>
 #include <new>
 
-#include "forcemodel/law.hpp"
+#include "kernel/model.hpp"
 
 namespace grainforce::forcemodel {
 namespace {
@@ -20,7 +20,10 @@ constexpr auto kFinestStepRad = static_cast<float>(radians(1));
 
 }  // namespace
 
-void Elements::divide(const geometry::Engagement& engagement, const Division& division) {
+void Elements::divide(const geometry::Engagement& engagement, const Model& model, float hand,
+                      float feature_mm) {
+  const float trail_rad_mm = hand * model.lag_rad_mm;
+  const float pitch_rad = model.pitch_rad;
   count = 0;
   bottom_mm = first_phase_rad = std::numeric_limits<float>::max();
   top_mm = last_phase_rad = std::numeric_limits<float>::lowest();
@@ -28,70 +31,42 @@ void Elements::divide(const geometry::Engagement& engagement, const Division& di
     bottom_mm = std::min(bottom_mm, arc.bottom_mm());
     top_mm = std::max(top_mm, arc.top_mm());
     const auto [least_lag, most_lag] =
-        std::minmax({division.lag_rad_mm * arc.bottom_mm(), division.lag_rad_mm * arc.top_mm()});
+        std::minmax({trail_rad_mm * arc.bottom_mm(), trail_rad_mm * arc.top_mm()});
     first_phase_rad = std::min(first_phase_rad, arc.from_rad - most_lag);
     last_phase_rad = std::max(last_phase_rad, arc.to_rad - least_lag);
   }
 
-  phase_range = std::min((last_phase_rad - first_phase_rad) / division.pitch_rad, 1.0F);
-  find_pulses(engagement, division);
+  phase_range = std::min((last_phase_rad - first_phase_rad) / pitch_rad, 1.0F);
+  pulse_phases.clear();
 
   // An element's azimuths and its lag together stay under a pitch, so that one tooth at most is on it.
-  const float lag_rad_mm = std::abs(division.lag_rad_mm);
+  const float lag_rad_mm = std::abs(trail_rad_mm);
   const float step_rad = lag_rad_mm * (top_mm - bottom_mm) < kStraightLagRad ? kStraightStepRad : kStepRad;
-  const float slice_lag_rad = std::min(kSliceLagRad, division.pitch_rad / 2);
-  const float slice_mm = std::min(division.feature_mm, slice_lag_rad / std::max(lag_rad_mm, 1e-6F));
+  const float slice_lag_rad = std::min(kSliceLagRad, pitch_rad / 2);
+  const float slice_mm = std::min(feature_mm, slice_lag_rad / std::max(lag_rad_mm, 1e-6F));
 
   for (const EngagedArc& arc : engagement.arcs) {
-    const Steps steps{std::min({step_rad, division.pitch_rad / 3, division.feature_mm / arc.radius_mm}),
-                      slice_mm, division.pitch_rad};
-    float from_mm = arc.bottom_mm();
-    const auto& layers = division.layer_heights_mm;
-    for (auto layer = std::upper_bound(layers.begin(), layers.end(), engagement.tip.z + from_mm);
-         layer != layers.end() && *layer < engagement.tip.z + arc.top_mm(); ++layer) {
-      const auto to_mm = static_cast<float>(*layer - engagement.tip.z);
-      add_slices(arc, from_mm, to_mm, steps);
-      from_mm = to_mm;
-    }
-    add_slices(arc, from_mm, arc.top_mm(), steps);
+    const float middle_rad = 0.5F * (arc.from_rad + arc.to_rad) - trail_rad_mm * arc.height_mm;
+    add_pulse((middle_rad - first_phase_rad) / pitch_rad,
+              (arc.to_rad - arc.from_rad + lag_rad_mm * arc.width_mm * arc.sin_kappa) / pitch_rad,
+              phase_range, arc.width_mm, top_mm - bottom_mm, pulse_phases);
+    const Steps steps{std::min({step_rad, pitch_rad / 3, feature_mm / arc.radius_mm}), slice_mm, pitch_rad};
+    model.for_each_layer(arc, engagement.tip.z, [&](const EngagedArc& part) { add_slices(part, steps); });
   }
 
-  unpadded_count = count;
   for (; count % kElementPadding != 0; ++count) {
     for (float* array : {azimuth_rad, radius_mm, height_mm, sin_kappa, cos_kappa}) array[count] = array[0];
     span_rad[count] = width_mm[count] = 0;
   }
 }
 
-void Elements::find_pulses(const geometry::Engagement& engagement, const Division& division) {
-  constexpr float kBriefShare = 1.0F / 8;
-  constexpr float kLeastShareOfHeight = 0.1F;
-  pulse_phases.clear();
-  for (const EngagedArc& arc : engagement.arcs) {
-    const float lag_rad = std::abs(division.lag_rad_mm) * arc.width_mm * arc.sin_kappa;
-    const float pitches = (arc.to_rad - arc.from_rad + lag_rad) / division.pitch_rad;
-    if (pitches > kBriefShare * phase_range || arc.width_mm < kLeastShareOfHeight * (top_mm - bottom_mm))
-      continue;
-    const float middle_rad = 0.5F * (arc.from_rad + arc.to_rad) - division.lag_rad_mm * arc.height_mm;
-    const float phase = (middle_rad - first_phase_rad) / division.pitch_rad;
-    if (pulse_phases.empty() || std::abs(phase - pulse_phases.back()) > 0.25F * pitches)
-      pulse_phases.push_back(phase);
-  }
-}
-
-void Elements::add_slices(const EngagedArc& arc, float from_mm, float to_mm, Steps steps) {
-  const float rise_mm = to_mm - from_mm;
-  if (from_mm == arc.bottom_mm() && to_mm == arc.top_mm() && rise_mm <= steps.height_mm) {
-    add_row(arc, steps);
-    return;
-  }
+void Elements::add_slices(const EngagedArc& arc, Steps steps) {
+  const float rise_mm = arc.top_mm() - arc.bottom_mm();
+  if (rise_mm <= steps.height_mm) return add_row(arc, steps);
   const int slices = static_cast<int>(std::min<float>(kMostSlices, 1 + rise_mm / steps.height_mm));
-  EngagedArc slice = arc;
-  slice.width_mm = rise_mm / (arc.sin_kappa * slices);
   for (int i = 0; i < slices; ++i) {
-    slice.height_mm = from_mm + rise_mm * (i + 0.5F) / slices;
-    slice.radius_mm = arc.radius_mm + (slice.height_mm - arc.height_mm) * arc.cos_kappa / arc.sin_kappa;
-    add_row(slice, steps);
+    const float from_mm = arc.bottom_mm() + rise_mm * i / slices;
+    add_row(arc.between(from_mm, from_mm + rise_mm / slices), steps);
   }
 }
 
@@ -138,7 +113,7 @@ void Elements::add_row(const EngagedArc& arc, Steps steps) {
 void Elements::reserve(std::size_t wanted) {
   if (wanted <= capacity_) return;
   // clang-format off
-  const std::array singles{&azimuth_rad, &span_rad, &radius_mm, &height_mm, &width_mm, &sin_kappa, &cos_kappa,
+  const std::array arrays{&azimuth_rad, &span_rad, &radius_mm, &height_mm, &width_mm, &sin_kappa, &cos_kappa,
       &cos_azimuth, &sin_azimuth, &chip_share, &up_share, &x_mm, &y_mm, &z_mm, &fibre_x, &fibre_y, &fibre_z,
       &density_kg_m3, &in_knot, &grain_angle_deg, &along_edge_share, &phase_middle, &phase_reach,
       &phase_steepness, &phase_level, &chip_mm, &speed_m_s, &faded_width_mm, &tangential_n_mm, &thrust_n_mm,
@@ -146,15 +121,14 @@ void Elements::reserve(std::size_t wanted) {
   // clang-format on
   // An odd number of blocks keeps the arrays from competing for the same cache sets.
   capacity_ = (std::max<std::size_t>(2 * wanted / kElementPadding, 16) | 1) * kElementPadding;
-  auto pool = hwy::AllocateAligned<float>(capacity_ * (singles.size() + kFibreTrials));
+  auto pool = hwy::AllocateAligned<float>(capacity_ * arrays.size());
   if (!pool) throw std::bad_alloc();
   float* next = pool.get();
-  for (float** array : singles) {
+  for (float** array : arrays) {
     std::copy_n(*array, count, next);
     *array = next;
     next += capacity_;
   }
-  grain_factors = next;
   pool_ = std::move(pool);
 }
 

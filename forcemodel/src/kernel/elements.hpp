@@ -3,23 +3,19 @@
 #include <hwy/aligned_allocator.h>
 
 #include <cstddef>
-#include <span>
 #include <vector>
 
-#include "forcemodel/cutter.hpp"
 #include "geometry/engagement.hpp"
 
 namespace grainforce::forcemodel {
 
-/// Unknown grain is tried in this many directions at once, evenly spaced over 180°.
-inline constexpr std::size_t kFibreTrials = 8;
+struct Model;
 
 /// The engaged surface of the cutter as small patches, in parallel arrays for the vector kernel. The
 /// arrays hold `count` elements, the last of them padding with no width.
 class Elements {
  public:
   std::size_t count = 0;
-  std::size_t unpadded_count = 0;
   float bottom_mm = 0;  ///< The lowest and highest engaged points, above the tip.
   float top_mm = 0;
   float first_phase_rad = 0;  ///< The spindle angles at which a tooth meets the engaged surface.
@@ -56,7 +52,6 @@ class Elements {
   float* phase_reach = nullptr;
   float* phase_steepness = nullptr;
   float* phase_level = nullptr;
-  float* grain_factors = nullptr;  ///< kFibreTrials for each element.
   // From the kernel, once for each feed:
   float* chip_mm = nullptr;
   float* speed_m_s = nullptr;
@@ -72,15 +67,8 @@ class Elements {
   float* moment_x = nullptr;
   float* moment_y = nullptr;
 
-  /// What decides how finely an engagement is divided.
-  struct Division {
-    float lag_rad_mm = 0;  ///< How far the edge trails per mm of height; negative under M4.
-    float pitch_rad = 0;
-    float feature_mm = 0;
-    std::span<const double> layer_heights_mm;
-  };
-
-  void divide(const geometry::Engagement& engagement, const Division& division);
+  /// `hand` is 1 under M3, -1 under M4. The wood changes over `feature_mm`.
+  void divide(const geometry::Engagement& engagement, const Model& model, float hand, float feature_mm);
 
  private:
   struct Steps {
@@ -89,8 +77,7 @@ class Elements {
     float pitch_rad;
   };
 
-  void find_pulses(const geometry::Engagement& engagement, const Division& division);
-  void add_slices(const geometry::EngagedArc& arc, float from_mm, float to_mm, Steps steps);
+  void add_slices(const geometry::EngagedArc& arc, Steps steps);
   void add_row(const geometry::EngagedArc& arc, Steps steps);
   void reserve(std::size_t wanted);
 

@@ -15,8 +15,7 @@ struct ForceSums {
   float worst_turn_rad = 0;  ///< From the first trial fibre to the one with the largest peak force.
 };
 
-/// Sums the elements' forces over the teeth, and finds the peaks in a revolution. With `tries_fibres` the
-/// forces lack their grain factors, and each load is that of its own worst fibre.
-ForceSums sum_forces(const Elements& elements, const Levers& levers, bool tries_fibres);
+/// Sums the elements' forces over the teeth, and finds the peaks in a revolution.
+ForceSums sum_forces(const Elements& elements, const Levers& levers);
 
 }  // namespace grainforce::forcemodel::kernel

@@ -13,7 +13,6 @@ HWY_BEFORE_NAMESPACE();
 namespace grainforce::forcemodel::kernel::HWY_NAMESPACE {
 
 using namespace grainforce::HWY_NAMESPACE;
-using TrialTag = hn::CappedTag<float, kFibreTrials>;
 
 Orientation orient(Elements& e, Vec3 tip, Vec3 direction, float hand) {
   const Floats dx = all(direction.x);
@@ -76,20 +75,17 @@ void time_elements(Elements& e, float lag_rad_mm, float pitch_rad) {
 
 WoodSummary summarise_wood(const Elements& e) {
   Floats shortest = all(1);
-  Floats most_known = zero();
   Floats mass = zero();
   Floats weight = zero();
   for (std::size_t i = 0; i < e.count; i += lanes()) {
     const Floats z = load(e.fibre_z + i);
     const Floats length2 = hn::MulAdd(z, z, squares(load(e.fibre_x + i), load(e.fibre_y + i)));
     shortest = hn::Min(shortest, length2);
-    most_known = hn::Max(most_known, length2 + load(e.in_knot + i));
     const Floats patch = load(e.span_rad + i) * load(e.width_mm + i);
     mass = hn::MulAdd(patch, load(e.density_kg_m3 + i), mass);
     weight = weight + patch;
   }
-  return {min_of(shortest) < 0.25F, max_of(most_known) < 0.25F,
-          sum_of(mass) / std::max(sum_of(weight), 1e-20F)};
+  return {min_of(shortest) < 0.25F, sum_of(mass) / std::max(sum_of(weight), 1e-20F)};
 }
 
 /// atan2(y, x) modulo 180°, good to 0.01°.
@@ -126,38 +122,6 @@ void find_grain_angles(Elements& e, float trial_x, float trial_y, float hand) {
     store(hn::IfThenElse(in_knot, all(kKnotGrainAngleDeg), line_angle_deg(inward, along_velocity)),
           e.grain_angle_deg + i);
     store(hn::IfThenZeroElse(in_knot, hn::Min(along_edge * along_edge, all(1))), e.along_edge_share + i);
-  }
-}
-
-// With a = f·t and b = −f·n, cos 2GA and sin 2GA are (a² − b²) and 2ab over a² + b², so no angle is needed.
-void find_grain_factors(Elements& e, const PooledCoefficients& law, Vec3 first, float hand) {
-  const TrialTag tag;
-  const auto set = [&](double value) HWY_ATTR { return hn::Set(tag, static_cast<float>(value)); };
-  // A quarter of the exponent, so that a short series will do for its exponential.
-  const auto cos_2 = set(law.grain_terms[0] / 4), sin_2 = set(law.grain_terms[1] / 4);
-  const auto cos_4 = set(law.grain_terms[2] / 4), sin_4 = set(law.grain_terms[3] / 2);
-  for (std::size_t trial = 0; trial < kFibreTrials; trial += hn::Lanes(tag)) {
-    const auto turn_cos = hn::LoadU(tag, &trial_turns().cosines[trial]);
-    const auto turn_sin = hn::LoadU(tag, &trial_turns().sines[trial]);
-    const auto fx = set(first.x) * turn_cos - set(first.y) * turn_sin;
-    const auto fy = set(first.x) * turn_sin + set(first.y) * turn_cos;
-    for (std::size_t i = 0, count = e.unpadded_count; i < count; ++i) {
-      const auto sine = hn::Set(tag, e.sin_azimuth[i]);
-      const auto cosine = hn::Set(tag, e.cos_azimuth[i]);
-      const auto a = hn::MulSub(fx, sine, fy * cosine);
-      const auto b = hn::MulAdd(fx, cosine, fy * sine) * hn::Set(tag, -hand * e.sin_kappa[i]);
-      const auto in_plane = hn::MulAdd(a, a, hn::MulAdd(b, b, set(1e-12)));
-      const auto twice_b = (b + b) / in_plane;
-      const auto cos_2ga = hn::NegMulAdd(twice_b, b, set(1));
-      const auto sin_2ga = twice_b * a;
-      const auto x = hn::MulAdd(cos_2ga, hn::MulAdd(cos_4, cos_2ga, hn::MulAdd(sin_4, sin_2ga, cos_2)),
-                                sin_2ga * hn::NegMulAdd(cos_4, sin_2ga, sin_2));
-      auto factor = hn::MulAdd(x, hn::MulAdd(x, hn::MulAdd(x, set(1.0 / 6), set(0.5)), set(1)), set(1));
-      factor = factor * factor;
-      factor = hn::MulSub(factor, factor, set(law.along_edge_factor));
-      hn::StoreU(hn::MulAdd(factor, in_plane, set(law.along_edge_factor)), tag,
-                 e.grain_factors + i * kFibreTrials + trial);
-    }
   }
 }
 
@@ -220,7 +184,6 @@ HWY_EXPORT(time_elements);
 HWY_EXPORT(summarise_wood);
 HWY_EXPORT(find_grain_angles);
 HWY_EXPORT(set_feed);
-HWY_EXPORT(find_grain_factors);
 HWY_EXPORT(resolve_forces);
 HWY_EXPORT(take_moments_about);
 
@@ -239,26 +202,11 @@ void find_grain_angles(Elements& elements, float trial_x, float trial_y, float h
 void set_feed(Elements& elements, float feed_per_tooth_mm, float omega_rad_s) {
   HWY_DYNAMIC_DISPATCH(set_feed)(elements, feed_per_tooth_mm, omega_rad_s);
 }
-void find_grain_factors(Elements& elements, const PooledCoefficients& law, Vec3 first, float hand) {
-  HWY_DYNAMIC_DISPATCH(find_grain_factors)(elements, law, first, hand);
-}
 void resolve_forces(Elements& elements, Vec3 direction, float hand, float back_sign) {
   HWY_DYNAMIC_DISPATCH(resolve_forces)(elements, direction, hand, back_sign);
 }
 void take_moments_about(Elements& elements, float height_mm) {
   HWY_DYNAMIC_DISPATCH(take_moments_about)(elements, height_mm);
-}
-
-const TrialTurns& trial_turns() {
-  static const TrialTurns turns = [] {
-    TrialTurns table{};
-    for (std::size_t i = 0; i < kFibreTrials; ++i) {
-      table.cosines[i] = static_cast<float>(std::cos(kPi * i / kFibreTrials));
-      table.sines[i] = static_cast<float>(std::sin(kPi * i / kFibreTrials));
-    }
-    return table;
-  }();
-  return turns;
 }
 
 }  // namespace grainforce::forcemodel::kernel

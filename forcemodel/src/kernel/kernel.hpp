@@ -1,13 +1,11 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 
 #include "base/vec3.hpp"
-#include "forcemodel/pooled_law.hpp"
 #include "kernel/elements.hpp"
 
-// The vector code of the force model, in the order of use. Highway picks the instruction set at run time.
+// The vector code for elements, in the order of use. Highway picks the instruction set at run time.
 namespace grainforce::forcemodel::kernel {
 
 struct Orientation {
@@ -26,7 +24,6 @@ void time_elements(Elements& elements, float lag_rad_mm, float pitch_rad);
 
 struct WoodSummary {
   bool any_unknown = false;
-  bool all_unknown = false;  ///< And there is no knot.
   float mean_density_kg_m3 = 0;
 };
 
@@ -34,15 +31,6 @@ WoodSummary summarise_wood(const Elements& elements);
 
 /// Finds the grain angles with a trial direction for the elements whose fibre is unknown.
 void find_grain_angles(Elements& elements, float trial_x, float trial_y, float hand);
-
-struct TrialTurns {
-  std::array<float, kFibreTrials> cosines, sines;
-};
-
-const TrialTurns& trial_turns();
-
-/// Finds the pooled law's grain factor for each of the kFibreTrials level fibres, from `first` on.
-void find_grain_factors(Elements& elements, const PooledCoefficients& law, Vec3 first, float hand);
 
 /// Sets the chips and speeds that the law sees, and the fade below the thinnest chip.
 void set_feed(Elements& elements, float feed_per_tooth_mm, float omega_rad_s);

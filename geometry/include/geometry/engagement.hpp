@@ -19,6 +19,17 @@ struct EngagedArc {
   bool operator==(const EngagedArc&) const = default;
   float bottom_mm() const { return height_mm - 0.5F * width_mm * sin_kappa; }
   float top_mm() const { return height_mm + 0.5F * width_mm * sin_kappa; }
+  /// The part between two heights, of an arc that is not level.
+  EngagedArc between(float low_mm, float high_mm) const {
+    const float middle_mm = 0.5F * (low_mm + high_mm);
+    return {from_rad,
+            to_rad,
+            radius_mm + (middle_mm - height_mm) * cos_kappa / sin_kappa,
+            middle_mm,
+            (high_mm - low_mm) / sin_kappa,
+            sin_kappa,
+            cos_kappa};
+  }
 };
 
 /// The parts of the cutter that are in material at one place on the path. It does not depend on feed.

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "base/quick_angles.hpp"
+
 namespace grainforce::geometry {
 namespace {
 
@@ -26,16 +28,6 @@ int count_bits(std::uint32_t bits) {
     return counts;
   }();
   return kInByte[bits & 0xFFU] + kInByte[bits >> 8];
-}
-
-/// Good to 2e-7 (Abramowitz and Stegun, 4.4.46), at a fraction of the library's cost.
-float arc_cosine(float cosine) {
-  const float x = std::abs(cosine);
-  const float x2 = x * x;
-  const float low = 1.5707963050F - 0.2145988016F * x + x2 * (0.0889789874F - 0.0501743046F * x);
-  const float high = 0.0308918810F - 0.0170881256F * x + x2 * (0.0066700901F - 0.0012624911F * x);
-  const float acute_rad = std::sqrt(1 - x) * (low + x2 * x2 * high);
-  return cosine < 0 ? static_cast<float>(kPi) - acute_rad : acute_rad;
 }
 
 bool holds(const Column& column, double z_mm) {
@@ -87,7 +79,7 @@ void NoseSurvey::add_ring(PointProbes& probes, float length_mm) {
   // d·n = sideways · cos(azimuth from the heading) − rising.
   const auto sideways = static_cast<float>(point.sin_kappa * norm_xy(place_->direction));
   const auto rising = static_cast<float>(point.cos_kappa * place_->direction.z);
-  const float front_rad = arc_cosine(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
+  const float front_rad = quick_acos(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
   Ring& ring = asked_.emplace_back(
       Ring{length_mm, static_cast<float>(point.radius_mm), static_cast<float>(point.height_mm), front_rad});
   if (front_rad > 0)
@@ -174,8 +166,9 @@ void NoseSurvey::ask_ribs(PointProbes& probes) {
     for (std::uint32_t gaps = ring.ribs; gaps != 0 && probes.room() > Probes::kCapacity / 2;
          gaps &= gaps - 1) {
       const float from_rad = ring.azimuth_rad(std::countr_zero(gaps));
-      ribs_.push_back({i, from_rad, from_rad + ring.step_rad(),
-      add_points(probes, ring, kProbesOnRing, from_rad, ring.step_rad() / (kProbesOnRing - 1), true)});
+      ribs_.push_back(
+          {i, from_rad, from_rad + ring.step_rad(),
+           add_points(probes, ring, kProbesOnRing, from_rad, ring.step_rad() / (kProbesOnRing - 1), true)});
     }
   }
 }
@@ -202,8 +195,9 @@ void NoseSurvey::ask_crossings(PointProbes& probes) {
   for (Crossing& crossing : crossings_) {
     const Ring& ring = rings_[crossing.ring];
     const float step = 1.0F / probes_per_crossing_;
-    crossing.first_probe = add_points(probes, ring, probes_per_crossing_, ring.azimuth_rad(crossing.after_probe + step / 2),
-               ring.step_rad() * step, false);
+    crossing.first_probe =
+        add_points(probes, ring, probes_per_crossing_, ring.azimuth_rad(crossing.after_probe + step / 2),
+                   ring.step_rad() * step, false);
   }
 }
 
@@ -238,8 +232,7 @@ void NoseSurvey::read(const PointProbes& probes) {
     const int probe = ring.first_probe;
     const std::uint32_t unswept = probes.in_wood(probe, kProbesOnRing);
     ring.in_wood = in_stock(probes, probe, unswept, ring);
-    ring.ribs =
-        in_stock(probes, probe, probes.open_gaps(probe) & ~unswept & ~(unswept >> 1), ring);
+    ring.ribs = in_stock(probes, probe, probes.open_gaps(probe) & ~unswept & ~(unswept >> 1), ring);
   }
   merged_.resize(rings_.size() + asked_.size());
   std::merge(rings_.begin(), rings_.end(), asked_.begin(), asked_.end(), merged_.begin(),

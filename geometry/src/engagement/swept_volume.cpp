@@ -1,5 +1,6 @@
 #include "geometry/swept_volume.hpp"
 
+#include "base/quick_angles.hpp"
 #include "engagement/nose_survey.hpp"
 #include "engagement/side_survey.hpp"
 #include "engagement/steadiness.hpp"
@@ -17,11 +18,7 @@ double lowest_cutting_mm(const Profile& tool, Vec3 direction) {
   if (direction.z <= 0) return tool.flat_radius_mm();
   const double level = norm_xy(direction);
   if (level < 1e-6 || (tool.cone_slope() > 0 && direction.z >= tool.cone_slope() * level)) return kInfinity;
-  return tool.flat_radius_mm() + tool.corner_radius_mm() * std::atan2(direction.z, level);
-}
-
-float heading_rad(Vec3 direction) {
-  return std::atan2(static_cast<float>(direction.y), static_cast<float>(direction.x));
+  return tool.flat_radius_mm() + tool.corner_radius_mm() * quick_atan2(direction.z, level);
 }
 
 }  // namespace
@@ -130,7 +127,7 @@ void EngagementFinder::State::start_surveys() {
 }
 
 std::vector<EngagedArc> EngagementFinder::State::survey() {
-  place.heading_rad = heading_rad(place.direction);
+  place.heading_rad = quick_atan2(place.direction.y, place.direction.x);
   start_surveys();
   for (Round round = Round::first;; round = Round::in_gaps) {
     columns.clear();

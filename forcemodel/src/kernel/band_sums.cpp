@@ -1,0 +1,429 @@
+#include "kernel/band_sums.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/band_sums.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "base/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace grainforce::forcemodel::kernel::HWY_NAMESPACE {
+
+using namespace grainforce::HWY_NAMESPACE;
+
+constexpr std::size_t kPlaces = 16;  ///< On a band, or in a revolution.
+constexpr std::size_t kTrials = 32;  ///< Directions of an unknown fibre. The peaks try every other one.
+
+/// Each term of a GrainSeries in each trial.
+constexpr auto kTrialTerms = [] {
+  constexpr std::array kQuarter{1.0F,      0.980785F, 0.923880F, 0.831470F, 0.707107F,
+                                0.555570F, 0.382683F, 0.195090F, 0.0F};
+  const auto cosine = [&](std::size_t step) {
+    const std::size_t folded = std::min(step % kTrials, kTrials - step % kTrials);
+    return folded <= kTrials / 4 ? kQuarter[folded] : -kQuarter[kTrials / 2 - folded];
+  };
+  std::array<std::array<float, kTrials>, kGrainTerms> terms{};
+  for (std::size_t term = 0; term < kGrainTerms; ++term) {
+    for (std::size_t trial = 0; trial < kTrials; ++trial)
+      terms[term][trial] = cosine((term + 1) / 2 * trial + (term > 0 && term % 2 == 0 ? 3 * kTrials / 4 : 0));
+  }
+  return terms;
+}();
+
+/// A value that depends on the fibre's direction, as the terms of its series.
+template <Fibre kFibre>
+struct Series {
+  static constexpr std::size_t kTerms = kFibre == Fibre::unknown ? kGrainTerms : 1;
+
+  Floats terms[kTerms];
+
+  HWY_INLINE static Series none() {
+    Series series;
+    HWY_UNROLL(8) for (Floats& term : series.terms) term = zero();
+    return series;
+  }
+  HWY_INLINE void add(Floats value, const Series& factor) {
+    HWY_UNROLL(8)
+    for (std::size_t i = 0; i < kTerms; ++i) terms[i] = hn::MulAdd(value, factor.terms[i], terms[i]);
+  }
+};
+
+// With a = f·t and b = −f·n, cos 2GA and sin 2GA are (a² − b²) and 2ab over a² + b², so no angle is needed.
+HWY_INLINE Floats known_grain_factor(const PooledCoefficients& law, const Band& band, Floats sine,
+                                     Floats cosine) {
+  const Floats a = hn::MulSub(all(band.grain[0]), sine, all(band.grain[1]) * cosine);
+  const Floats outward = hn::MulAdd(all(band.grain[0]), cosine, all(band.grain[1]) * sine);
+  const Floats b = hn::NegMulAdd(outward, all(band.sin_kappa), all(band.cos_kappa * band.grain[2]));
+  const Floats in_plane = hn::MulAdd(a, a, hn::MulAdd(b, b, all(1e-12F)));
+  const Floats twice_b = (b + b) / in_plane;
+  const Floats cos_2ga = hn::NegMulAdd(twice_b, b, all(1));
+  const Floats sin_2ga = twice_b * a;
+  // A quarter of the exponent, so that a short series will do for its exponential.
+  const Floats cos_2 = all(law.grain_terms[0] / 4), sin_2 = all(law.grain_terms[1] / 4);
+  const Floats cos_4 = all(law.grain_terms[2] / 4), sin_4 = all(law.grain_terms[3] / 2);
+  const Floats x = hn::MulAdd(cos_2ga, hn::MulAdd(cos_4, cos_2ga, hn::MulAdd(sin_4, sin_2ga, cos_2)),
+                              sin_2ga * hn::NegMulAdd(cos_4, sin_2ga, sin_2));
+  Floats factor = hn::MulAdd(x, hn::MulAdd(x, hn::MulAdd(x, all(1.0F / 6), all(0.5F)), all(1)), all(1));
+  factor = factor * factor;
+  return hn::MulAdd(hn::MulSub(factor, factor, all(law.along_edge_factor)), in_plane,
+                    all(law.along_edge_factor));
+}
+
+/// The edge on short arcs of a band.
+struct Edge {
+  Floats sine, cosine, chip_share, tangential_n_mm;
+
+  /// Chebyshev fits, good to 5e-5 within half a turn of zero.
+  HWY_INLINE Edge(const BandCut& cut, const Band& band, Floats azimuth_rad) {
+    const Floats x2 = azimuth_rad * azimuth_rad;
+    const Floats x4 = x2 * x2;
+    const auto even = [&](float a, float b, float c, float d, float e) HWY_ATTR {
+      return hn::MulAdd(hn::MulAdd(all(e), x4, hn::MulAdd(all(d), x2, all(c))), x4,
+                        hn::MulAdd(all(b), x2, all(a)));
+    };
+    cosine = even(0.99995618F, -0.49977985F, 0.041488516F, -0.0013379243F, 1.8717598e-05F);
+    sine = even(0.9999959F, -0.16664606F, 0.0083166775F, -0.00019366198F, 2.1922649e-06F) * azimuth_rad;
+    chip_share = hn::MulSub(cosine, all(band.sideways), all(band.rising));
+    // The edge's own force fades in with the thinnest chips.
+    const Floats chip = hn::Max(chip_share, zero()) * all(cut.feed_per_tooth_mm);
+    tangential_n_mm =
+        hn::MulAdd(hn::Min(chip, all(kFadeChipMm)), all(cut.edge_per_fade), chip) * all(band.level_n_mm2);
+  }
+
+  /// The mean over an arc is lower than the force at its middle where the fade ends within it.
+  HWY_INLINE Floats mean_tangential_n_mm(const BandCut& cut, const Band& band, Floats arc_rad) const {
+    const Floats spread =
+        hn::MulAdd(hn::Abs(sine), arc_rad * all(0.5F * band.sideways * cut.feed_per_tooth_mm), all(1e-9F));
+    const Floats to_fade = hn::Abs(hn::MulSub(chip_share, all(cut.feed_per_tooth_mm), all(kFadeChipMm)));
+    const Floats beyond = hn::Max(spread - to_fade, zero());
+    return hn::NegMulAdd(beyond * beyond, all(0.25F * cut.edge_per_fade * band.level_n_mm2) / spread,
+                         tangential_n_mm);
+  }
+};
+
+template <Fibre kFibre>
+HWY_INLINE Series<kFibre> grain_factor(const BandCut& cut, const Band& band, Floats sine, Floats cosine) {
+  Series<kFibre> grain;
+  if constexpr (kFibre == Fibre::ignored) {
+    grain.terms[0] = all(1);
+  } else if constexpr (kFibre == Fibre::known) {
+    grain.terms[0] = known_grain_factor(*cut.law, band, sine, cosine);
+  } else {
+    grain.terms[0] = all(band.grain[0]);
+    const Floats cos_2 = hn::MulSub(cosine, cosine + cosine, all(1));
+    const Floats sin_2 = sine * (cosine + cosine);
+    const Floats cos_4 = hn::MulSub(cos_2, cos_2 + cos_2, all(1));
+    const Floats sin_4 = sin_2 * (cos_2 + cos_2);
+    const auto turn = [&](std::size_t term, Floats cos_n, Floats sin_n) HWY_ATTR {
+      grain.terms[term] = hn::MulAdd(all(band.grain[term]), cos_n, all(band.grain[term + 1]) * sin_n);
+      grain.terms[term + 1] = hn::MulSub(all(band.grain[term]), sin_n, all(band.grain[term + 1]) * cos_n);
+    };
+    turn(1, cos_2, sin_2);
+    turn(3, cos_4, sin_4);
+    turn(5, hn::MulSub(cos_4, cos_2 + cos_2, cos_2), hn::MulSub(sin_4, cos_2 + cos_2, sin_2));
+  }
+  return grain;
+}
+
+/// The sum over the lanes, for the worst fibre.
+template <Fibre kFibre>
+HWY_INLINE float worst_total(const Series<kFibre>& series) {
+  if constexpr (kFibre != Fibre::unknown) return sum_of(series.terms[0]);
+  std::array<float, kGrainTerms> totals{};
+  HWY_UNROLL(8)
+  for (std::size_t term = 0; term < series.kTerms; ++term) totals[term] = sum_of(series.terms[term]);
+  Floats most = zero();
+  for (std::size_t trial = 0; trial < kTrials; trial += lanes()) {
+    Floats value = all(totals[0]);
+    for (std::size_t term = 1; term < kGrainTerms; ++term)
+      value = hn::MulAdd(all(totals[term]), load(&kTrialTerms[term][trial]), value);
+    most = hn::Max(most, value);
+  }
+  return 1.003F * max_of(most);  // The most by which the trials fall short of every direction.
+}
+
+// Gauss–Legendre nodes crowd at the ends of a band, where the force fades out within a few degrees.
+template <Fibre kFibre, bool kHolding>
+BandMeans means_of(const BandCut cut, std::span<const Band> bands) {
+  static constexpr std::array<float, kPlaces> kNodes{
+      -0.989401F, -0.944575F, -0.865631F, -0.755404F, -0.617876F, -0.458017F, -0.281604F, -0.095013F,
+      0.095013F,  0.281604F,  0.458017F,  0.617876F,  0.755404F,  0.865631F,  0.944575F,  0.989401F};
+  static constexpr std::array<float, kPlaces> kWeights{
+      0.027152F, 0.062254F, 0.095159F, 0.124629F, 0.149596F, 0.169157F, 0.182603F, 0.189451F,
+      0.189451F, 0.182603F, 0.169157F, 0.149596F, 0.124629F, 0.095159F, 0.062254F, 0.027152F};
+  auto torque = Series<kFibre>::none();
+  auto against_feed = torque;
+  Floats section = zero();
+  for (const Band& band : bands) {
+    for (std::size_t i = 0; i < kPlaces; i += lanes()) {
+      const Edge edge(cut, band, hn::MulAdd(load(&kNodes[i]), all(band.half_span_rad), all(band.middle_rad)));
+      const Series<kFibre> grain = grain_factor<kFibre>(cut, band, edge.sine, edge.cosine);
+      const Floats weight = load(&kWeights[i]) * all(band.half_span_rad * band.width_mm);
+      const Floats patch = weight * all(band.radius_mm);
+      section = hn::MulAdd(patch, edge.chip_share, section);
+      torque.add(edge.tangential_n_mm * patch, grain);
+      if constexpr (kHolding) {
+        const Floats ahead = hn::MulAdd(edge.cosine, all(band.outward_ratio), edge.sine);
+        const Floats along =
+            hn::MulAdd(ahead, all(cut.level_share), all(band.upward_ratio * cut.rising_share));
+        against_feed.add(edge.tangential_n_mm * weight * along, grain);
+      }
+    }
+  }
+  return {worst_total(torque), kHolding ? worst_total(against_feed) : 0, sum_of(section)};
+}
+
+/// Seeks the largest of each load in a revolution: at evenly spaced spindle angles, and then on each thin rib
+/// and closely round each summit, which is often a sharp one where a tooth enters or leaves the wood.
+template <Fibre kFibre, bool kHolding>
+class BandPeaks {
+ public:
+  HWY_INLINE BandPeaks(const BandCut& cut, const Teeth& teeth, const Levers& levers)
+      : cut_(cut), teeth_(teeth), levers_(levers), highest_{zero(), zero(), zero(), zero(), zero()} {}
+
+  ForceSums run() {
+    const float step = teeth_.phase_range / kPlaces;
+    alignas(64) std::array<std::array<float, 3 * kPlaces>, kSteering> coarse;
+    for (std::size_t i = 0; i < kPlaces; i += lanes()) {
+      const Peaks here =
+          look_at(hn::MulAdd(hn::Iota(FloatTag(), i + 0.5F), all(step), all(teeth_.first_phase)));
+      store(here.force2, &coarse[0][kPlaces + i]);
+      store(here.stress2, &coarse[1][kPlaces + i]);
+      if constexpr (kHolding) store(here.lift * here.lift, &coarse[2][kPlaces + i]);
+    }
+    std::uint32_t summits = summits_of(coarse[0], highest_.force2) | summits_of(coarse[1], highest_.stress2);
+    if constexpr (kHolding) summits |= summits_of(coarse[2], highest_.lift * highest_.lift);
+    // Interval i lies before coarse angle i.
+    const std::uint32_t intervals = summits | summits << 1;
+    const int parts = std::popcount(intervals) <= 2 ? 8 : 5;
+    for (std::uint32_t left = intervals; left != 0; left &= left - 1) {
+      const float from = teeth_.first_phase + (std::countr_zero(left) - 0.5F) * step;
+      for (int part = 1; part <= parts; ++part) queue(from + step * part / (parts + 1));
+    }
+    for (const float phase : teeth_.pulse_phases) queue(phase);
+    look_at_waiting();
+
+    // The most by which the trials fall short of every direction.
+    const float margin = kFibre == Fibre::unknown ? 1.013F : 1;
+    const float force2 = max_of(highest_.force2);
+    const float trial = max_of(hn::IfThenElseZero(highest_.force2 >= all(force2), highest_.trial));
+    return {.peak_force_n = margin * std::sqrt(force2),
+            .lift_n = kHolding ? margin * max_of(highest_.lift) : 0,
+            .stress_mpa = margin * std::sqrt(max_of(highest_.stress2)),
+            .deflection_mm = margin * std::sqrt(max_of(highest_.deflection2)),
+            .worst_turn_rad = trial * static_cast<float>(kPi / kTrials)};
+  }
+
+ private:
+  /// The squares of force, stress and lift. The deflection follows the stress.
+  static constexpr std::size_t kSteering = 3;
+
+  struct Peaks {
+    Floats force2, stress2, deflection2, lift, trial;
+
+    HWY_INLINE void include(const Peaks& other) {
+      if constexpr (kFibre == Fibre::unknown)
+        trial = hn::IfThenElse(other.force2 > force2, other.trial, trial);
+      force2 = hn::Max(force2, other.force2);
+      stress2 = hn::Max(stress2, other.stress2);
+      deflection2 = hn::Max(deflection2, other.deflection2);
+      if constexpr (kHolding) lift = hn::Max(lift, other.lift);
+    }
+  };
+
+  static constexpr std::size_t kStripsAtOnce = 16;
+
+  /// The part of a tooth that is on one strip.
+  struct Tooth {
+    Floats azimuth_rad, arc_rad, height_mm, sine, cosine, tangential_n;
+    Series<kFibre> grain;
+    const Strip* strip;
+  };
+  /// The force of all teeth, and its moment about the tip.
+  struct Resultant {
+    Series<kFibre> x, y, z, moment_x, moment_y;
+  };
+
+  /// A bit for each coarse angle that stands above its neighbours, and may be beside the highest of all.
+  HWY_INLINE std::uint32_t summits_of(std::array<float, 3 * kPlaces>& values, Floats highest) const {
+    // Both are shares of a squared load.
+    constexpr float kMayBeHighest = 0.7F;
+    constexpr float kFlat = 0.96F;
+    values[kPlaces - 1] = teeth_.phase_range == 1 ? values[2 * kPlaces - 1] : 0;
+    values[2 * kPlaces] = teeth_.phase_range == 1 ? values[kPlaces] : 0;
+    const Floats least = all(kMayBeHighest * max_of(highest));
+    std::uint32_t bits = 0;
+    for (std::size_t i = 0; i < kPlaces; i += lanes()) {
+      const Floats here = load(&values[kPlaces + i]);
+      const Floats before = load(&values[kPlaces + i - 1]);
+      const Floats after = load(&values[kPlaces + i + 1]);
+      const auto is_summit = hn::And(here >= hn::Max(before, after), here > least);
+      bits |= bits_of(hn::And(is_summit, hn::Min(before, after) < all(kFlat) * here)) << i;
+    }
+    return bits;
+  }
+
+  HWY_INLINE void queue(float phase) {
+    waiting_[waiting_count_++] = phase;
+    if (waiting_count_ == kPlaces) look_at_waiting();
+  }
+
+  void look_at_waiting() {
+    for (std::size_t i = 0; i < waiting_count_; i += lanes()) {
+      const auto is_waiting = hn::FirstN(FloatTag(), std::min(lanes(), waiting_count_ - i));
+      look_at(hn::IfThenElse(is_waiting, load(&waiting_[i]), all(waiting_[i])));
+    }
+    waiting_count_ = 0;
+  }
+
+  /// Each step is a loop of its own, since a processor can overlap only short ones.
+  HWY_INLINE void add_forces(std::span<const Strip> strips, Floats phase, Resultant& sum) const {
+    const BandCut cut = cut_;
+    Tooth teeth[kStripsAtOnce + 1];
+    std::size_t count = 0;
+    for (const Strip& strip : strips) {
+      const Floats offset = phase - all(strip.phase);
+      const Floats tooth_rad = (offset - hn::Round(offset)) * all(cut.pitch_rad);
+      // The tooth crosses the strip as a slanted line, of which this part is inside.
+      const Floats from_rad =
+          clamp(tooth_rad - all(strip.half_lag_rad), all(-strip.half_span_rad), all(strip.half_span_rad));
+      const Floats to_rad =
+          clamp(tooth_rad + all(strip.half_lag_rad), all(-strip.half_span_rad), all(strip.half_span_rad));
+      const Floats middle_rad = (from_rad + to_rad) * all(0.5F);
+      teeth[count].strip = &strip;
+      teeth[count].azimuth_rad = middle_rad + all(strip.middle_rad);
+      teeth[count].arc_rad = to_rad - from_rad;
+      teeth[count].height_mm =
+          hn::MulAdd(middle_rad - tooth_rad, all(strip.rise_mm_rad), all(strip.height_mm));
+      count += hn::AllFalse(FloatTag(), from_rad < to_rad) ? 0 : 1;
+    }
+    for (Tooth& tooth : std::span(teeth, count)) {
+      const Band& band = *tooth.strip->band;
+      const Edge edge(cut, band, tooth.azimuth_rad);
+      tooth.sine = edge.sine;
+      tooth.cosine = edge.cosine;
+      tooth.tangential_n = edge.mean_tangential_n_mm(cut, band, tooth.arc_rad) *
+                           (tooth.arc_rad * all(tooth.strip->width_mm_rad));
+    }
+    Series<kFibre> force = sum.x, moment = sum.moment_x;
+    for (Tooth& tooth : std::span(teeth, count)) {
+      const Band& band = *tooth.strip->band;
+      const Series<kFibre> grain = tooth.grain = grain_factor<kFibre>(cut, band, tooth.sine, tooth.cosine);
+      const Floats x = hn::MulAdd(all(band.outward_ratio), tooth.cosine, tooth.sine) * tooth.tangential_n;
+      force.add(x, grain);
+      moment.add(x * tooth.height_mm, grain);
+    }
+    sum.x = std::exchange(force, sum.y);
+    sum.moment_x = std::exchange(moment, sum.moment_y);
+    for (const Tooth& tooth : std::span(teeth, count)) {
+      const Band& band = *tooth.strip->band;
+      const Floats y = hn::MulSub(all(band.outward_ratio), tooth.sine, tooth.cosine) * tooth.tangential_n;
+      force.add(y, tooth.grain);
+      moment.add(y * tooth.height_mm, tooth.grain);
+      if constexpr (kHolding) sum.z.add(tooth.tangential_n * all(band.upward_ratio), tooth.grain);
+    }
+    sum.y = force;
+    sum.moment_y = moment;
+  }
+
+  HWY_NOINLINE Peaks look_at(Floats phase) {
+    Resultant sum{Series<kFibre>::none(), sum.x, sum.x, sum.x, sum.x};
+    for (std::size_t first = 0; first < teeth_.strips.size(); first += kStripsAtOnce)
+      add_forces(teeth_.strips.subspan(first, std::min(kStripsAtOnce, teeth_.strips.size() - first)), phase,
+                 sum);
+    const auto& [x, y, z, moment_x, moment_y] = sum;
+    Peaks here{zero(), zero(), zero(), zero(), zero()};
+    if constexpr (kFibre == Fibre::unknown) {
+      // A quarter turn of the fibre changes the sign of the odd terms.
+      for (std::size_t trial = 0; trial < kTrials / 2; trial += 2) {
+        const auto term = [&](std::size_t i) HWY_ATTR { return all(kTrialTerms[i][trial]); };
+        const auto both_of = [&](const Series<kFibre>& series) HWY_ATTR {
+          const Floats* terms = series.terms;
+          const Floats even = hn::MulAdd(terms[3], term(3), hn::MulAdd(terms[4], term(4), terms[0]));
+          const Floats odd =
+              hn::MulAdd(terms[1], term(1),
+                         hn::MulAdd(terms[2], term(2), hn::MulAdd(terms[5], term(5), terms[6] * term(6))));
+          return Both{even + odd, even - odd};
+        };
+        const Both xs = both_of(x), ys = both_of(y), zs = both_of(z);
+        const Both moment_xs = both_of(moment_x), moment_ys = both_of(moment_y);
+        here.include(peaks_of(xs.first, ys.first, zs.first, moment_xs.first, moment_ys.first, trial));
+        here.include(peaks_of(xs.turned, ys.turned, zs.turned, moment_xs.turned, moment_ys.turned,
+                              trial + kTrials / 2));
+      }
+    } else {
+      here.include(peaks_of(x.terms[0], y.terms[0], z.terms[0], moment_x.terms[0], moment_y.terms[0], 0));
+    }
+    highest_.include(here);
+    return here;
+  }
+
+  struct Both {
+    Floats first, turned;
+  };
+
+  HWY_INLINE Peaks peaks_of(Floats x, Floats y, Floats z, Floats moment_x, Floats moment_y, int trial) const {
+    const auto levered2 = [&](Lever lever) HWY_ATTR {
+      return squares(hn::NegMulAdd(moment_x, all(lever.per_mm), x * all(lever.at_tip)),
+                     hn::NegMulAdd(moment_y, all(lever.per_mm), y * all(lever.at_tip)));
+    };
+    Floats stress2 = hn::Max(levered2(levers_.stress[0]), levered2(levers_.stress[1]));
+    if (levers_.stress[2].per_mm != 0)
+      stress2 = hn::Max(stress2, hn::Max(levered2(levers_.stress[2]), levered2(levers_.stress[3])));
+    return {squares(x, y), stress2, levered2(levers_.deflection), z, all(static_cast<float>(trial))};
+  }
+
+  const BandCut& cut_;
+  const Teeth& teeth_;
+  const Levers& levers_;
+  Peaks highest_;
+  std::size_t waiting_count_ = 0;
+  alignas(64) std::array<float, kPlaces> waiting_{};
+};
+
+template <typename Action>
+HWY_INLINE auto for_cut(const BandCut& cut, const Action& action) {
+  const auto with_fibre = [&]<Fibre kFibre>() HWY_ATTR {
+    return cut.with_holding_forces ? action.template operator()<kFibre, true>()
+                                   : action.template operator()<kFibre, false>();
+  };
+  if (cut.fibre == Fibre::unknown) return with_fibre.template operator()<Fibre::unknown>();
+  if (cut.fibre == Fibre::known) return with_fibre.template operator()<Fibre::known>();
+  return with_fibre.template operator()<Fibre::ignored>();
+}
+
+BandMeans sum_bands(const BandCut& cut, std::span<const Band> bands) {
+  return for_cut(
+      cut, [&]<Fibre kFibre, bool kHolding>() HWY_ATTR { return means_of<kFibre, kHolding>(cut, bands); });
+}
+
+ForceSums find_peaks(const BandCut& cut, const Teeth& teeth, const Levers& levers) {
+  return for_cut(cut, [&]<Fibre kFibre, bool kHolding>()
+                          HWY_ATTR { return BandPeaks<kFibre, kHolding>(cut, teeth, levers).run(); });
+}
+
+}  // namespace grainforce::forcemodel::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace grainforce::forcemodel::kernel {
+
+HWY_EXPORT(sum_bands);
+HWY_EXPORT(find_peaks);
+
+BandMeans sum_bands(const BandCut& cut, std::span<const Band> bands) {
+  return HWY_DYNAMIC_DISPATCH(sum_bands)(cut, bands);
+}
+
+ForceSums find_peaks(const BandCut& cut, const Teeth& teeth, const Levers& levers) {
+  return HWY_DYNAMIC_DISPATCH(find_peaks)(cut, teeth, levers);
+}
+
+}  // namespace grainforce::forcemodel::kernel
+#endif
