@@ -106,11 +106,15 @@ TEST(Proof, FindsAndCorrectsWhatThePlanWasBlindTo) {
   const std::string text =
       kStart + std::string("G1 Z-4 F300\nX90\nG0 Z5\nX98\nG1 Z-4\nX190\nG0 Z5\nX0\nG1 Z-4\nX190 F6000\n");
   const Walked walked(text, plain_job(40));
-  Analysis blind = walked.analysis;
-  ASSERT_GT(blind.moves.back().load, 1.5);
-  blind.moves.back() = {.bounded = false};
+  FirstPass blind = first_pass(walked.program, walked.job, {});
+  ASSERT_GT(blind.analysis.moves.back().load, 1.5);
+  blind.analysis.moves.back() = {.bounded = false};
+  // What is left of that move is its end, in air.
+  Trail& trail = blind.trails.back();
+  std::erase_if(trail.places, [&](const Trail::Place& place) { return place.move + 1 == walked.program.moves.size() && place.t < 1; });
+  trail.places.back().needs_proof = true;
 
-  const Optimization result = optimize_after(blind, walked.program, walked.job, {});
+  const Optimization result = optimize_after(std::move(blind), walked.program, walked.job, {});
   EXPECT_EQ(result.slowed_moves, 1U);
   EXPECT_EQ(result.after.summary.verdict, Verdict::within_limits);
   EXPECT_NEAR(std::ranges::max(loads_when_cut_up(result.program, result.job)), 1, 0.03);

@@ -8,8 +8,8 @@
 #include "feed/planner.hpp"
 #include "feed/spindle_pass.hpp"
 #include "gcode/read.hpp"
+#include "piece/find_finish.hpp"
 #include "walk/machine_time.hpp"
-#include "walk/walk.hpp"
 
 namespace grainforce {
 namespace {
@@ -103,9 +103,9 @@ std::vector<std::uint32_t> same_pieces(const Pieces& earlier, const Pieces& late
 
 }  // namespace
 
-Optimization optimize_after(Analysis before, const gcode::Program& program, const Job& job,
+Optimization optimize_after(FirstPass first, const gcode::Program& program, const Job& job,
                             const RunControl& control) {
-  Optimization result{.before = std::move(before)};
+  Optimization result{.before = std::move(first.analysis)};
   std::vector<gcode::FeedEdit> edits;
   parallel_tasks(control.threads, {[&] { edits = plan_feeds(program, job, result.before); },
                                    [&] { find_uniform_override(program, job, result); }});
@@ -113,6 +113,8 @@ Optimization optimize_after(Analysis before, const gcode::Program& program, cons
   Pieces pieces = Pieces::of(program, {});
   pieces.origins.reserve(program.moves.size());
   for (std::uint32_t move = 0; move < program.moves.size(); ++move) pieces.origins.push_back({move, 0, 1});
+  Job as_written;
+  std::optional<Simulation> simulation;
   for (int round = 0; round == 0 || (round <= kMostCorrections && !edits.empty()); ++round) {
     gcode::Rewrite rewrite = job.z_points_down
                                  ? gcode::rewrite_feeds(with_z_negated(program), edits, job.feed.comment)
@@ -124,16 +126,20 @@ Optimization optimize_after(Analysis before, const gcode::Program& program, cons
     result.job = job_for_rewrite(job, rewrite);
     const Pieces earlier = std::exchange(pieces, Pieces::of(result.program, std::move(origins)));
 
-    Job as_written = result.job;  // The proof is of these feeds, and seeks no higher ones.
-    as_written.feed.max_factor = 1;
+    as_written = result.job;
+    as_written.feed.max_factor = 1;  // The proof is of these feeds, and seeks no higher ones.
+    simulation.emplace(*first.simulation, result.program, as_written, pieces.origins);
     const double done = round == 0 ? 0 : 0.8 + 0.2 * (round - 1) / kMostCorrections;
-    result.after = analyze_as_proof(
-        result.program, as_written, stage(control, done, 0.8 + 0.2 * round / kMostCorrections),
-        {round > 0 ? result.after : result.before, round > 0, same_pieces(earlier, pieces)});
+    result.after = prove(*simulation, first, {round > 0 ? result.after : result.before, round > 0, same_pieces(earlier, pieces)},
+                         stage(control, done, 0.8 + 0.2 * round / kMostCorrections));
     edits = slow_overloaded_pieces(program, job, result.program, pieces.origins, result.after);
     result.bytes = std::move(rewrite.bytes);
     result.source_lines = std::move(rewrite.source_lines);
   }
+  result.after = concluded(std::move(result.after), simulation.value(), control.threads);
+  simulation.reset();
+  first = {};  // The finish needs as much memory again.
+  result.after.finish = find_finish(result.program, as_written, result.after, control.threads);
   count_changes(program, pieces.origins, result);
   result.origins = std::move(pieces.origins);
   if (control.progress && !control.progress(1)) throw Cancelled();
@@ -142,7 +148,7 @@ Optimization optimize_after(Analysis before, const gcode::Program& program, cons
 
 Optimization optimize(const gcode::Program& program, const Job& job, const RunControl& control) {
   if (job.feed.choose_rpm) return optimize_with_speeds(program, job, control);
-  return optimize_after(analyze(program, job, stage(control, 0, 0.5)), program, job, stage(control, 0.5, 1));
+  return optimize_after(first_pass(program, job, stage(control, 0, 0.5)), program, job, stage(control, 0.5, 1));
 }
 
 }  // namespace grainforce

@@ -2,6 +2,7 @@
 
 #include "engine/optimize.hpp"
 #include "gcode/rewrite.hpp"
+#include "walk/walk.hpp"
 
 // What the passes of an optimisation share.
 namespace grainforce {
@@ -10,7 +11,7 @@ namespace grainforce {
 RunControl stage(const RunControl& control, double from, double to);
 
 /// Plans feeds from the program's analysis, writes them, and corrects what the proof finds over a limit.
-Optimization optimize_after(Analysis before, const gcode::Program& program, const Job& job,
+Optimization optimize_after(FirstPass first, const gcode::Program& program, const Job& job,
                             const RunControl& control);
 
 /// The job as it applies to the rewritten text, whose lines have moved.

@@ -17,7 +17,6 @@ namespace {
 
 void add_to_operation(const Job& job, const gcode::Move& move, const MoveResult& result,
                       std::span<const Sample> samples, OperationSummary& row) {
-  row.time_s += result.time_s;
   row.max_peak_force_n = std::max<double>(row.max_peak_force_n, result.peak_force_n);
   if (result.power_w > row.max_power_w) {
     row.max_power_w = result.power_w;
@@ -31,7 +30,7 @@ void add_to_operation(const Job& job, const gcode::Move& move, const MoveResult&
 }
 
 std::vector<OperationSummary> operations_of(const gcode::Program& program, const Job& job,
-                                            const Analysis& analysis) {
+                                            const Analysis& analysis, std::span<const float> times_s) {
   std::vector<OperationSummary> operations;
   std::map<std::pair<int, std::uint32_t>, std::size_t> rows;
   double waiting_s = 0;  // Rapids count toward the operation that they lead to.
@@ -39,14 +38,14 @@ std::vector<OperationSummary> operations_of(const gcode::Program& program, const
   for (std::size_t i = 0; i < program.moves.size(); ++i) {
     const gcode::Move& move = program.moves[i];
     if (move.rapid) {
-      waiting_s += analysis.moves[i].time_s;
+      waiting_s += times_s[i];
       continue;
     }
     row = rows.try_emplace({move.tool, move.operation}, rows.size()).first->second;
     if (row == operations.size())
       operations.push_back(
           {.tool = move.tool, .operation = move.operation, .power_limit_w = job.limits.power_w});
-    operations[row].time_s += std::exchange(waiting_s, 0);
+    operations[row].time_s += std::exchange(waiting_s, 0) + times_s[i];
     add_to_operation(job, move, analysis.moves[i], analysis.samples_of(i), operations[row]);
   }
   if (!operations.empty()) operations[row].time_s += waiting_s;
@@ -86,47 +85,56 @@ RemovedWood removed_wood(std::span<const MoveResult> moves) {
   return wood;
 }
 
-Analysis analysis_of(const gcode::Program& program, const Job& job, const RunControl& control,
-                     const EarlierResults* earlier) {
-  const Batches batches = divide_into_batches(program, job);
-  std::unique_ptr<Simulation> simulation;
-  std::vector<float> times_s;
-  parallel_tasks(control.threads, {[&] { simulation = std::make_unique<Simulation>(program, job); },
-                                   [&] { times_s = move_times_s(program.moves, job.machine); }});
-  auto [moves, samples] = walk(*simulation, batches, control, earlier);
-  for (std::size_t i = 0; i < moves.size(); ++i) moves[i].time_s = times_s[i];
-  const RemovedWood wood = removed_wood(moves);
-  const Summary summary = summary_of(moves);
-
-  Analysis analysis{.summary = summary,
-                    .outside_range = wood.outside_range,
-                    .moves = std::move(moves),
-                    .samples = std::move(samples)};
+/// All but the finish. `times_s` is found here if it is empty.
+Analysis summed_up(Analysis analysis, const Simulation& simulation, std::vector<float> times_s, int threads) {
+  const gcode::Program& program = simulation.program();
+  const Job& job = simulation.job();
   std::vector<Overload> overloads;
-  parallel_tasks(control.threads, {[&] { analysis.findings = findings_of(*simulation, analysis); },
-                                   [&] { analysis.operations = operations_of(program, job, analysis); },
-                                   [&] { overloads = find_overloads(*simulation, analysis); }});
-  analysis.overloads =
-      explained(std::move(overloads), *simulation, analysis, wood.density_kg_m3, control.threads);
+  RemovedWood wood;
+  parallel_tasks(threads, {[&] {
+                             if (times_s.empty()) times_s = move_times_s(program.moves, job.machine);
+                             analysis.operations = operations_of(program, job, analysis, times_s);
+                           },
+                           [&] { analysis.findings = findings_of(simulation, analysis); },
+                           [&] { overloads = find_overloads(simulation, analysis); },
+                           [&] { wood = removed_wood(analysis.moves); }});
+  for (std::size_t i = 0; i < times_s.size(); ++i) analysis.moves[i].time_s = times_s[i];
+  analysis.summary = summary_of(analysis.moves);
+  analysis.outside_range = wood.outside_range;
+  analysis.overloads = explained(std::move(overloads), simulation, analysis, wood.density_kg_m3, threads);
   if (job.feed.estimate_fastest)
     analysis.summary.fastest_time_s = estimate_fastest_time_s(program, job, analysis);
-  simulation.reset();  // The finish needs as much memory again.
-  analysis.finish = find_finish(program, job, analysis, control.threads);
   analysis.doubts = doubts_of(job, analysis);
   if (program.feed_assumed) analysis.doubts.push_back(Doubt::feed);
   analysis.summary.verdict = verdict_of(!analysis.overloads.empty(), analysis.doubts);
   return analysis;
 }
 
+FirstPass pass_of(const gcode::Program& program, const Job& job, const RunControl& control, bool is_for_proof) {
+  FirstPass pass{.batches = divide_into_batches(program, job)};
+  std::vector<float> times_s;
+  parallel_tasks(control.threads, {[&] { pass.simulation = std::make_unique<Simulation>(program, job); },
+                                   [&] { times_s = move_times_s(program.moves, job.machine); }});
+  refuse_endless_work(*pass.simulation);
+  Analysis walked = walk(*pass.simulation, pass.batches, control, is_for_proof ? &pass.trails : nullptr);
+  pass.analysis = summed_up(std::move(walked), *pass.simulation, std::move(times_s), control.threads);
+  if (!is_for_proof) pass.simulation.reset();  // The finish needs as much memory again.
+  pass.analysis.finish = find_finish(program, job, pass.analysis, control.threads);
+  return pass;
+}
+
 }  // namespace
 
 Analysis analyze(const gcode::Program& program, const Job& job, const RunControl& control) {
-  return analysis_of(program, job, control, nullptr);
+  return pass_of(program, job, control, false).analysis;
 }
 
-Analysis analyze_as_proof(const gcode::Program& program, const Job& job, const RunControl& control,
-                          const EarlierResults& earlier) {
-  return analysis_of(program, job, control, &earlier);
+FirstPass first_pass(const gcode::Program& program, const Job& job, const RunControl& control) {
+  return pass_of(program, job, control, true);
+}
+
+Analysis concluded(Analysis walked, const Simulation& simulation, int threads) {
+  return summed_up(std::move(walked), simulation, {}, threads);
 }
 
 }  // namespace grainforce

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "walk/reading.hpp"
+#include "walk/trail.hpp"
 
 namespace grainforce {
 
@@ -15,6 +16,9 @@ class CoarseReadings {
 
   /// For the move that the reader has selected. A stretch that is known to be steady is skipped, and trusted.
   std::span<Reading> read(std::size_t move, std::span<const double> stations);
+  /// The same, at the places that a trail has for the move's original.
+  std::span<Reading> read_again(std::size_t move, std::span<const double> stations, const Trail& trail,
+                                std::span<const Trail::Place> places);
 
  private:
   struct MoveEnd {
@@ -24,6 +28,7 @@ class CoarseReadings {
     Reading reading;
   };
 
+  void start(std::size_t move, double t);
   Reading read_start(std::size_t move);
   void read_steady(geometry::Engagement engagement, std::span<const double> stations);
 

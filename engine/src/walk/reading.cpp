@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "base/quick_angles.hpp"
 #include "forcemodel/material.hpp"
+#include "walk/hash.hpp"
 #include "walk/stations.hpp"
 
 namespace grainforce {
@@ -44,36 +46,91 @@ std::optional<float> cancelled_share(const geometry::Engagement& engagement, con
 
 }  // namespace
 
+Reader::Reader(const Simulation& simulation)
+    : job_(simulation.job()),
+      is_even_throughout_(std::isinf(job_.grain->feature_size_mm(simulation.stock_bounds()))),
+      has_layers_(!job_.grain->layer_heights_mm().empty()),
+      simulator_(simulation) {}
+
 void Reader::select(std::size_t move) {
   simulator_.select(move);
   const Tool& tool = simulator_.tool();
   feeds_ = feed_range(job_, tool, simulator_.move());
   length_mm_ = simulator_.move().path.length_mm();
   spacing_mm_ = station_spacing_mm(job_, tool, simulator_.move().path);
-  const Curve& path = simulator_.move().path;
-  is_same_all_along_ = length_mm_ > spacing_mm_ && !path.is_arc() && path.from.z == path.to.z &&
-                       std::isinf(wood_feature_mm(job_, tool, path));
-  last_arcs_.clear();
+  const gcode::Move& now = simulator_.move();
+  const Curve& path = now.path;
+  const bool is_level = path.from.z == path.to.z && path.plane == Plane::xy;
+  const bool repeats = tool.cutter.profile.nose_height_mm() == 0 || is_level || is_plunge(path);
+  move_key_ = 0;
+  if (repeats && (is_even_throughout_ || (length_mm_ > spacing_mm_ && std::isinf(wood_feature_mm(job_, tool, path))))) {
+    move_key_ = hash_of({now.feed_mm_min, simulator_.rpm(), feeds_.lowest_mm_min, feeds_.highest_mm_min,
+                         static_cast<double>(now.tool), static_cast<double>(now.spindle),
+                         is_even_throughout_ ? 0 : static_cast<double>(move)});
+  }
+  arcs_.clear();
   const auto [edge_chip, is_new] = edge_chips_mm_.try_emplace(simulator_.move().tool);
   if (is_new) edge_chip->second = forcemodel::typical_edge_chip_mm(*job_.law, tool.cutter.edge_radius_um);
   edge_chip_mm_ = edge_chip->second;
 }
 
-Reading Reader::measure(const geometry::Engagement& engagement, double t) {
-  if (!is_same_all_along_ || last_arcs_.empty() || engagement.arcs != last_arcs_) {
-    last_ = evaluate(engagement);
-    last_has_feeds_ = false;
-    if (is_same_all_along_) last_arcs_ = engagement.arcs;
+// Sizes are rounded to 0.03 µm and angles likewise. Where no fibre is known, the heading does not matter.
+std::uint64_t Reader::key_of(const geometry::Engagement& engagement, float heading_rad) const {
+  std::uint64_t key = move_key_;
+  const auto add = [&](float a, float b) {
+    const auto rounded = [](float value) { return static_cast<std::uint64_t>(static_cast<std::int64_t>(value * 0x1p15F + 0.3F)); };
+    key = mixed(key, rounded(a) << 32 ^ rounded(b));
+  };
+  add(engagement.direction.z * 256, job_.fibres == Fibres::known ? heading_rad : 0);
+  if (has_layers_) add(engagement.tip.z, 0);
+  for (const geometry::EngagedArc& arc : engagement.arcs) {
+    add(wrapped_rad(arc.from_rad - heading_rad), arc.to_rad - arc.from_rad);
+    add(arc.height_mm + arc.radius_mm, arc.width_mm);
   }
-  last_.t = t;
-  return last_;
+  return key;
 }
 
-Reading Reader::with_feeds(const Reading& reading) {
-  if (!std::exchange(last_has_feeds_, true)) solve_feeds(last_);
-  Reading solved = reading;
-  solved.sample = last_.sample;
-  return solved;
+Reading Reader::measure(const geometry::Engagement& engagement, double t) {
+  evaluator_ = nullptr;
+  last_ = 0;
+  last_heading_deg_ = 0;
+  if (move_key_ != 0 && !engagement.arcs.empty()) {
+    const float heading_rad = quick_atan2(engagement.direction.y, engagement.direction.x);
+    const std::uint64_t key = key_of(engagement, heading_rad);
+    const std::size_t slot = key % kKnownSlots;
+    if (places_[slot] == 0) {
+      places_[slot] = known_.size();
+      known_.emplace_back();
+    }
+    last_ = places_[slot];
+    last_heading_deg_ = degrees(heading_rad);
+    if (std::exchange(keys_[slot], key) == key) return recalled(t);
+  }
+  known_[last_] = {evaluate(engagement), last_heading_deg_, false};
+  return recalled(t);
+}
+
+Reading Reader::recalled(double t) const {
+  Reading reading = known_[last_].reading;
+  reading.t = t;
+  if (const float turn_deg = last_heading_deg_ - known_[last_].heading_deg; turn_deg != 0) {
+    Sample& sample = reading.sample;
+    sample.engaged_from_deg += turn_deg;
+    sample.engaged_to_deg += turn_deg;
+    if (job_.fibres != Fibres::unknown) return reading;
+    const float turned_deg = sample.fibre_deg + turn_deg + 360;
+    sample.fibre_deg = reading.loads.fibre_deg = turned_deg - 180 * static_cast<float>(static_cast<int>(turned_deg / 180));
+  }
+  return reading;
+}
+
+Reading Reader::completed(const geometry::Engagement& engagement, double t) {
+  if (!std::exchange(known_[last_].has_feeds, true)) solve_feeds(engagement, known_[last_].reading);
+  Reading reading = recalled(t);
+  reading.first_arc = arcs_.size();
+  reading.arc_count = engagement.arcs.size();
+  arcs_.insert(arcs_.end(), engagement.arcs.begin(), engagement.arcs.end());
+  return reading;
 }
 
 Reading Reader::evaluate(const geometry::Engagement& engagement) {
@@ -109,7 +166,7 @@ Reading Reader::evaluate(const geometry::Engagement& engagement) {
   return reading;
 }
 
-void Reader::solve_feeds(Reading& reading) {
+void Reader::solve_feeds(const geometry::Engagement& engagement, Reading& reading) {
   Sample& sample = reading.sample;
   if (sample.load == 0) return;
   const Tool& tool = simulator_.tool();
@@ -123,6 +180,7 @@ void Reader::solve_feeds(Reading& reading) {
   if (!may_change) return;
   const double low_mm_min = is_over ? feeds_.lowest_mm_min : feed_mm_min;
   const double high_mm_min = is_over ? feed_mm_min : feeds_.highest_mm_min;
+  if (evaluator_ == nullptr) evaluator_ = &simulator_.evaluator_for(engagement);
   double allowed_mm_min =
       highest_feed_mm_min(*evaluator_, job_.limits, tool, simulator_.rpm(), low_mm_min, high_mm_min,
                           {feed_mm_min, sample.load}, sample.limit_feed_mm_min);

@@ -23,6 +23,9 @@ struct Reading {
   bool is_at_sharp_turn = false;
   bool is_bound = false;    ///< It is of a stretch, and counts toward the peaks but not the sums.
   bool is_trusted = false;  ///< No bound was taken of the stretch that ends here.
+  bool needs_proof = false;  ///< Its bound may not hold at another feed.
+  std::uint32_t first_arc = 0;  ///< Into Reader::arcs().
+  std::uint32_t arc_count = 0;
 };
 
 inline float engaged_deg(const Sample& sample) { return sample.engaged_to_deg - sample.engaged_from_deg; }
@@ -53,7 +56,7 @@ struct Peaks {
 /// Holds engagements on one move against the limits. Each thread needs its own.
 class Reader {
  public:
-  explicit Reader(const Simulation& simulation) : job_(simulation.job()), simulator_(simulation) {}
+  explicit Reader(const Simulation& simulation);
 
   void select(std::size_t move);
   MoveSimulator& simulator() { return simulator_; }
@@ -68,30 +71,50 @@ class Reader {
 
   /// A bound on the loads over a stretch, at the programmed feed. It has no allowed feeds yet.
   Reading bound(double from_t, double to_t) {
-    return measure(simulator_.engagement_over(from_t, to_t), 0.5 * (from_t + to_t));
+    bounded_ = simulator_.engagement_over(from_t, to_t);
+    return measure(bounded_, 0.5 * (from_t + to_t));
   }
-  /// Adds those feeds to the reading that was measured last.
-  Reading with_feeds(const Reading& reading);
+  /// Makes a reading of the bound that was taken last.
+  Reading read_bound(double t) { return completed(bounded_, t); }
   Reading read(const geometry::Engagement& engagement, double t) {
-    return with_feeds(measure(engagement, t));
+    measure(engagement, t);
+    return completed(engagement, t);
   }
+  /// Those of all readings since select().
+  std::span<const geometry::EngagedArc> arcs() const { return arcs_; }
 
  private:
+  /// In even wood like engagements read alike, and a flat cutter meets the same few again and again.
+  struct Known {
+    Reading reading;
+    float heading_deg;
+    bool has_feeds;
+  };
+  static constexpr std::size_t kKnownSlots = 1024;
+
   Reading measure(const geometry::Engagement& engagement, double t);
+  Reading completed(const geometry::Engagement& engagement, double t);
+  Reading recalled(double t) const;
+  std::uint64_t key_of(const geometry::Engagement& engagement, float heading_rad) const;
   Reading evaluate(const geometry::Engagement& engagement);
-  void solve_feeds(Reading& reading);
+  void solve_feeds(const geometry::Engagement& engagement, Reading& reading);
 
   const Job& job_;
+  const bool is_even_throughout_;
+  const bool has_layers_;
   MoveSimulator simulator_;
   FeedRange feeds_;
   double length_mm_ = 0;
   double spacing_mm_ = 0;
-  forcemodel::LoadEvaluator* evaluator_ = nullptr;  ///< At the place measured last.
-  bool is_same_all_along_ =
-      false;  ///< The move is a level line through even wood, so like engagements read alike.
-  std::vector<geometry::EngagedArc> last_arcs_;
-  Reading last_;
-  bool last_has_feeds_ = false;
+  forcemodel::LoadEvaluator* evaluator_ = nullptr;  ///< At the place measured last, if it has been there.
+  geometry::Engagement bounded_;
+  std::vector<geometry::EngagedArc> arcs_;
+  std::uint64_t move_key_ = 0;  ///< Of all else that a reading depends on; 0 where none is worth keeping.
+  std::array<std::uint64_t, kKnownSlots> keys_{};
+  std::array<std::uint16_t, kKnownSlots> places_{};  ///< Into known_, from 1.
+  std::vector<Known> known_{1};                      ///< The first is for what is not kept.
+  std::size_t last_ = 0;
+  float last_heading_deg_ = 0;
   std::map<int, double> edge_chips_mm_;  ///< By tool.
   double edge_chip_mm_ = 0;
 };

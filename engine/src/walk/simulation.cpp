@@ -34,9 +34,17 @@ Simulation::Simulation(const gcode::Program& program, const Job& job)
     }
   }
   numbers_.reserve(program.moves.size());
-  for (const gcode::Move& move : program.moves) numbers_.push_back(sweep(move, job.tools, move.frame));
+  statuses_.reserve(program.moves.size());
+  for (const gcode::Move& move : program.moves) {
+    numbers_.push_back(sweep(move, job.tools, move.frame));
+    statuses_.push_back(status_of(move, job, stock_bounds_.max.z));
+  }
   for (auto& [frame, volume] : volumes_) volume.finish();
 }
+
+Simulation::Simulation(const Simulation& original, const gcode::Program& program, const Job& job,
+                       std::span<const gcode::MoveOrigin> origins)
+    : program_(program), job_(job), stock_bounds_(original.stock_bounds_), original_(original), origins_(origins) {}
 
 geometry::SweptVolume& Simulation::volume_of(std::uint16_t frame) {
   return volumes_.try_emplace(frame, *job_.stock).first->second;
@@ -53,7 +61,7 @@ void MoveSimulator::select(std::size_t move) {
   const Job& job = simulation_.job();
   const gcode::Move& next = simulation_.program().moves[move];
   if (move_ == nullptr || next.frame != move_->frame) {
-    finder_ = std::make_unique<geometry::EngagementFinder>(simulation_.volumes_.at(next.frame));
+    finder_ = std::make_unique<geometry::EngagementFinder>(simulation_.original_.volumes_.at(next.frame));
   }
   if (move_ == nullptr || next.tool != move_->tool) {
     tool_ = &job.tools.at(next.tool);
@@ -63,7 +71,7 @@ void MoveSimulator::select(std::size_t move) {
         limits_holding ? forcemodel::Wanted::all : forcemodel::Wanted::no_holding_forces);
   }
   move_ = &next;
-  number_ = simulation_.numbers_[move];
+  origin_ = simulation_.origin(move);
 }
 
 geometry::Engagement MoveSimulator::engagement_of_sample(double t) {
@@ -72,7 +80,10 @@ geometry::Engagement MoveSimulator::engagement_of_sample(double t) {
 }
 
 geometry::Engagement MoveSimulator::engagement_over(double from_t, double to_t) {
-  return finder_->find_over(number_, move_->path, tool_->cutter.profile, from_t, to_t);
+  const Simulation& original = simulation_.original_;
+  const double share = origin_.to_t - origin_.from_t;
+  return finder_->find_over(original.numbers_[origin_.move], original.program_.moves[origin_.move].path, tool_->cutter.profile,
+                            origin_.from_t + share * from_t, origin_.from_t + share * to_t);
 }
 
 bool MoveSimulator::arrives_in_wood(std::size_t move) {
@@ -81,7 +92,7 @@ bool MoveSimulator::arrives_in_wood(std::size_t move) {
   constexpr double kInsideMm = 0.01;
   const Vec3 end = move_->path.to;
   const Vec3 tip{end.x, end.y, std::max(end.z, simulation_.stock_bounds().min.z) + kInsideMm};
-  return !finder_->find(number_, {tip + Vec3{0, 0, 1}, tip}, tool_->cutter.profile, 1).arcs.empty();
+  return !finder_->find(simulation_.original_.numbers_[origin_.move], {tip + Vec3{0, 0, 1}, tip}, tool_->cutter.profile, 1).arcs.empty();
 }
 
 forcemodel::LoadEvaluator& MoveSimulator::evaluator_for(const geometry::Engagement& engagement) {

@@ -3,10 +3,12 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "engine/job.hpp"
 #include "forcemodel/loads.hpp"
+#include "gcode/compare.hpp"
 #include "geometry/swept_volume.hpp"
 #include "walk/move_status.hpp"
 
@@ -16,12 +18,17 @@ namespace grainforce {
 class Simulation {
  public:
   Simulation(const gcode::Program& program, const Job& job);
+  /// A rewrite of the original's program, whose moves are these parts of its moves. All must outlive it.
+  Simulation(const Simulation& original, const gcode::Program& program, const Job& job,
+             std::span<const gcode::MoveOrigin> origins);
 
   const gcode::Program& program() const { return program_; }
   const Job& job() const { return job_; }
   const Box& stock_bounds() const { return stock_bounds_; }
-  MoveStatus status(std::size_t move) const {
-    return status_of(program_.moves[move], job_, stock_bounds_.max.z);
+  MoveStatus status(std::size_t move) const { return original_.statuses_[origin(move).move]; }
+  std::span<const gcode::MoveOrigin> origins() const { return origins_; }  ///< Empty for an original.
+  gcode::MoveOrigin origin(std::size_t move) const {
+    return origins_.empty() ? gcode::MoveOrigin{static_cast<std::uint32_t>(move)} : origins_[move];
   }
 
  private:
@@ -34,7 +41,11 @@ class Simulation {
   const gcode::Program& program_;
   const Job& job_;
   const Box stock_bounds_;
+  const Simulation& original_ = *this;
+  std::span<const gcode::MoveOrigin> origins_;
+  // An original alone has these.
   std::map<std::uint16_t, geometry::SweptVolume> volumes_;
+  std::vector<MoveStatus> statuses_;
   std::vector<std::uint32_t> numbers_;
 };
 
@@ -67,7 +78,7 @@ class MoveSimulator {
   const Simulation& simulation_;
   const gcode::Move* move_ = nullptr;
   const Tool* tool_ = nullptr;
-  std::uint32_t number_ = 0;
+  gcode::MoveOrigin origin_;
   std::unique_ptr<geometry::EngagementFinder> finder_;
   std::unique_ptr<forcemodel::LoadEvaluator> evaluator_;
 };

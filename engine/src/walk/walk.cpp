@@ -11,70 +11,101 @@
 namespace grainforce {
 namespace {
 
+/// Past this, the proof finds the engagements again.
+constexpr std::size_t kMostTrailBytes = std::size_t{56} << 20;
+
+struct BatchResult {
+  std::vector<Sample> samples;
+  Trail trail;
+};
+
 /// Walks some consecutive moves.
 class BatchWalker {
  public:
-  BatchWalker(const Simulation& simulation, const EarlierResults* earlier)
-      : simulation_(simulation), earlier_(earlier), sampler_(simulation) {}
-
-  std::vector<Sample> walk(std::size_t first, std::size_t end, std::vector<MoveResult>& results) {
-    samples_.reserve(3 * (end - first));
-    for (std::size_t move = first; move < end; ++move) results[move] = walk(move);
-    return std::move(samples_);
+  BatchWalker(const Simulation& simulation, std::size_t moves) : simulation_(simulation), sampler_(simulation) {
+    result_.samples.reserve(3 * moves);
   }
 
- private:
-  MoveResult walk(std::size_t move) {
-    if (earlier_ != nullptr && stands(move)) {
-      const std::span<const Sample> known = earlier_->analysis.samples_of(earlier_->moves[move]);
-      samples_.insert(samples_.end(), known.begin(), known.end());
-      return earlier_->analysis.moves[earlier_->moves[move]];
+  MoveResult walk(std::size_t move, bool leaves_trail) {
+    if (simulation_.status(move) != MoveStatus::simulated) return unsimulated(move);
+    const Sampler::Readings readings = sampler_.sample(move);
+    const MoveResult result = result_from(move, readings);
+    // A plan also slows some moves round an overload.
+    constexpr std::size_t kMovesPastOverload = 8;
+    if (result.load > 1) near_overload_until_ = move + kMovesPastOverload;
+    if (leaves_trail && result.sample_count > 0 &&
+        (result.load > kClearOfLimit || sampler_.may_speed_up() || move < near_overload_until_)) {
+      sampler_.add_to(result_.trail, move);
     }
-    const MoveStatus status = simulation_.status(move);
-    if (status != MoveStatus::simulated) return {.checked = status == MoveStatus::in_air};
-    const auto [readings, is_bounded] =
-        earlier_ != nullptr ? sampler_.sample_for_proof(move) : sampler_.sample(move);
-    MoveResult result = result_of(simulation_.job(), simulation_.program().moves[move], readings, samples_);
-    result.bounded = is_bounded;
+    return result;
+  }
+
+  MoveResult prove(std::size_t move, const EarlierResults& earlier, const Trail& trail) {
+    if (stands(move, earlier)) {
+      const std::span<const Sample> known = earlier.analysis.samples_of(earlier.moves[move]);
+      result_.samples.insert(result_.samples.end(), known.begin(), known.end());
+      return earlier.analysis.moves[earlier.moves[move]];
+    }
+    if (simulation_.status(move) != MoveStatus::simulated) return unsimulated(move);
+    return result_from(move, sampler_.sample_for_proof(move, trail));
+  }
+
+  BatchResult take_result() { return std::move(result_); }
+
+ private:
+  MoveResult unsimulated(std::size_t move) const { return {.checked = simulation_.status(move) == MoveStatus::in_air}; }
+
+  MoveResult result_from(std::size_t move, const Sampler::Readings& readings) {
+    MoveResult result =
+        result_of(simulation_.job(), simulation_.program().moves[move], readings.in_order, result_.samples);
+    result.bounded = readings.is_bounded;
     return result;
   }
 
   /// Whether the earlier result of a move may stand in a proof.
-  bool stands(std::size_t move) {
-    const std::vector<std::uint32_t>& same = earlier_->moves;
+  bool stands(std::size_t move, const EarlierResults& earlier) {
+    const std::vector<std::uint32_t>& same = earlier.moves;
     if (same[move] == EarlierResults::kChanged) return false;
     // A move may start with the last reading of the one before.
-    if (earlier_->is_proven) return move == 0 || same[move - 1] != EarlierResults::kChanged;
-    const MoveResult& result = earlier_->analysis.moves[same[move]];
+    if (earlier.is_proven) return move == 0 || same[move - 1] != EarlierResults::kChanged;
+    const MoveResult& result = earlier.analysis.moves[same[move]];
     return result.load <= kClearOfLimit && (result.bounded || sampler_.is_bounded_within_limits(move));
   }
 
   const Simulation& simulation_;
-  const EarlierResults* earlier_;
   Sampler sampler_;
-  std::vector<Sample> samples_;
+  BatchResult result_;
+  std::size_t near_overload_until_ = 0;
 };
 
-}  // namespace
-
-Walk walk(const Simulation& simulation, const Batches& batches, const RunControl& control,
-          const EarlierResults* earlier) {
-  if (earlier == nullptr) refuse_endless_work(simulation);
-  Walk result;
+/// `walk_move` is given a walker, the number of its batch and a move.
+template <typename WalkMove>
+Analysis walk_batches(const Simulation& simulation, const Batches& batches, const RunControl& control,
+                      std::vector<Trail>* trails, const WalkMove& walk_move) {
+  Analysis result;
   result.moves.resize(simulation.program().moves.size());
   // Alike samples are stored as one, so this is nearly always enough. What is not used is not touched.
   result.samples.reserve(2 * batches.expected_samples);
   std::mutex mutex;
-  std::map<std::size_t, std::vector<Sample>> waiting;
+  std::map<std::size_t, BatchResult> waiting;
   std::size_t stored = 0;
-  parallel_for(batches.ends.size(), control.threads, [&](std::size_t i) {
-    std::vector<Sample> samples =
-        BatchWalker(simulation, earlier).walk(i > 0 ? batches.ends[i - 1] : 0, batches.ends[i], result.moves);
+  std::size_t trail_bytes = 0;
+  parallel_for(batches.ends.size(), control.threads, [&](std::size_t batch) {
+    const std::size_t first = batch > 0 ? batches.ends[batch - 1] : 0;
+    BatchWalker walker(simulation, batches.ends[batch] - first);
+    for (std::size_t move = first; move < batches.ends[batch]; ++move) result.moves[move] = walk_move(walker, batch, move);
+    BatchResult found = walker.take_result();
+    found.trail.places.shrink_to_fit();
+    found.trail.arcs.shrink_to_fit();
     const std::lock_guard lock(mutex);
     // A batch is stored as soon as all before it are. So the samples lie in order, and are never held twice.
-    waiting.emplace(i, std::move(samples));
-    for (; waiting.contains(stored); waiting.erase(stored++))
-      result.samples.insert(result.samples.end(), waiting[stored].begin(), waiting[stored].end());
+    waiting.emplace(batch, std::move(found));
+    for (; waiting.contains(stored); waiting.erase(stored++)) {
+      auto& [samples, trail] = waiting[stored];
+      result.samples.insert(result.samples.end(), samples.begin(), samples.end());
+      trail_bytes += trail.bytes();
+      if (trails != nullptr) trails->push_back(trail_bytes <= kMostTrailBytes ? std::move(trail) : Trail{});
+    }
     const double done =
         static_cast<double>(stored + waiting.size()) / static_cast<double>(batches.ends.size());
     if (control.progress && !control.progress(done)) throw Cancelled();
@@ -83,6 +114,25 @@ Walk walk(const Simulation& simulation, const Batches& batches, const RunControl
   for (MoveResult& move : result.moves)
     move.first_sample = std::exchange(first_sample, first_sample + move.sample_count);
   return result;
+}
+
+}  // namespace
+
+Analysis walk(const Simulation& simulation, const Batches& batches, const RunControl& control, std::vector<Trail>* trails) {
+  return walk_batches(simulation, batches, control, trails, [&](BatchWalker& walker, std::size_t /*batch*/, std::size_t move) {
+    return walker.walk(move, trails != nullptr);
+  });
+}
+
+Analysis prove(const Simulation& rewritten, const FirstPass& first, const EarlierResults& earlier,
+               const RunControl& control) {
+  Batches batches = first.batches;
+  const std::span<const gcode::MoveOrigin> origins = rewritten.origins();
+  for (std::size_t& end : batches.ends)
+    end = std::ranges::lower_bound(origins, end, {}, &gcode::MoveOrigin::move) - origins.begin();
+  return walk_batches(rewritten, batches, control, nullptr, [&](BatchWalker& walker, std::size_t batch, std::size_t move) {
+    return walker.prove(move, earlier, first.trails[batch]);
+  });
 }
 
 }  // namespace grainforce

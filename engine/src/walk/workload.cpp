@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <bit>
-#include <unordered_set>
+#include "walk/hash.hpp"
 
 namespace grainforce {
 namespace {
@@ -35,12 +34,26 @@ bool cuts(const Simulation& simulation, std::size_t move) {
   return !simulation.program().moves[move].rapid && simulation.status(move) == MoveStatus::simulated;
 }
 
-std::uint64_t hash_of(std::initializer_list<double> numbers) {
-  std::uint64_t hash = 1;
-  for (const double number : numbers)
-    hash = std::rotl((hash ^ std::bit_cast<std::uint64_t>(number)) * 0x9E3779B97F4A7C15U, 29);
-  return hash;
-}
+/// Counts different hashes by the share of a table's bits that they leave clear (Whang et al. 1990).
+class HashCounter {
+ public:
+  /// False for a hash that is not new, and for a few that are.
+  bool add(std::uint64_t hash) {
+    auto bit = seen_[hash % kBits];
+    if (bit) return false;
+    bit = true;
+    count_ += static_cast<double>(kBits) / static_cast<double>(std::max<std::size_t>(clear_--, 1));
+    return true;
+  }
+  double count() const { return count_; }
+
+ private:
+  static constexpr std::size_t kBits = std::size_t{1} << 22;
+
+  std::vector<bool> seen_ = std::vector<bool>(kBits);
+  std::size_t clear_ = kBits;
+  double count_ = 0;
+};
 
 /// Each place is held against every pass nearby, so the work grows with the square of their number. A pass
 /// that repeats another exactly costs next to nothing.
@@ -51,14 +64,14 @@ void refuse_crowded_passes(const Simulation& simulation) {
   constexpr double kMostMeetings = 5e6;
   constexpr double kEnoughPoints = 2e6;
   const gcode::Program& program = simulation.program();
-  std::unordered_set<std::uint64_t> passes;
-  std::unordered_set<std::uint64_t> cells;
+  HashCounter passes;
+  HashCounter cells;
   double points = 0;
   for (std::size_t i = 0; i < program.moves.size() && points < kEnoughPoints; ++i) {
     const gcode::Move& move = program.moves[i];
     const auto& [from, to, centre, sweep_rad, plane] = move.path;
     if (!cuts(simulation, i) ||
-        !passes.insert(hash_of({from.x, from.y, from.z, to.x, to.y, to.z, centre.x, centre.y})).second)
+        !passes.add(hash_of({from.x, from.y, from.z, to.x, to.y, to.z, centre.x, centre.y})))
       continue;
     const double depth_mm = simulation.stock_bounds().max.z - move.path.bounds().min.z;
     const double radius_mm = simulation.job().tools.at(move.tool).cutter.profile.radius_at(depth_mm);
@@ -66,10 +79,10 @@ void refuse_crowded_passes(const Simulation& simulation) {
     const auto steps = static_cast<int>(std::min(kEnoughPoints, move.path.length_mm() / cell_mm));
     for (int step = 0; step < steps; ++step) {
       const Vec3 at = move.path.point_at((step + 0.5) / steps) * (1 / cell_mm);
-      cells.insert(hash_of({std::floor(at.x), std::floor(at.y), std::floor(kLayersInCell * at.z), cell_mm}));
+      cells.add(hash_of({std::floor(at.x), std::floor(at.y), std::floor(kLayersInCell * at.z), cell_mm}));
     }
     points += steps * (move.path.is_arc() && from.z != to.z ? kHelixWeight : 1);
-    const double in_cell = points / static_cast<double>(cells.size() + 1);
+    const double in_cell = points / (cells.count() + 1);
     if (in_cell > kMostPassesInCell && in_cell * points > kMostMeetings) {
       throw InputError({program.name, move.line},
                        "by this line the passes lie too close together to simulate",

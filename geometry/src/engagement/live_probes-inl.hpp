@@ -107,7 +107,7 @@ class LivePoints {
   }
 
   /// Drops what is gone, after report().
-  HWY_INLINE void pack() {
+  HWY_NOINLINE void pack() {
     BoundsFinder finder;
     std::uint32_t to = 0;
     piece_count_ = 0;
@@ -205,7 +205,7 @@ class LiveColumns {
 
   void report() {}
 
-  HWY_INLINE void pack() {
+  HWY_NOINLINE void pack() {
     std::size_t kept = 0;
     for (const std::size_t i : firsts()) {
       const Floats gap_before = load(probes_.gap_tops_mm() + i - 1);

@@ -35,7 +35,7 @@ class NearSweeps {
   std::size_t slots() const { return slots_; }
   std::span<const std::uint32_t> chains() const { return {chains_.data(), chain_count_}; }
 
-  HWY_INLINE void gather(std::span<const std::uint32_t> chains, const Bounds& box, bool with_own_arc) {
+  HWY_NOINLINE void gather(std::span<const std::uint32_t> chains, const Bounds& box, bool with_own_arc) {
     std::array<std::uint32_t, kMostSlots> near_bits;
     std::size_t kept = 0;
     for (const std::uint32_t chain : chains) {
@@ -167,7 +167,7 @@ class NearSweeps {
     run.is_sloping |= is_sloping;
   }
 
-  HWY_INLINE void add(std::size_t slot, const Chain& chain, std::uint32_t bits) {
+  HWY_NOINLINE void add(std::size_t slot, const Chain& chain, std::uint32_t bits) {
     const std::uint32_t chord_bits = bits & ~chain.arc_bits;
     lay_out(slot, chain, std::countr_zero(chord_bits));
     for (std::uint32_t left = chord_bits; left != 0; left &= left - 1)
