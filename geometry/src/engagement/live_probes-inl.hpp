@@ -20,152 +20,176 @@ using namespace grainforce::HWY_NAMESPACE;
 /// A sweep must be this much lower to count, so that other passes at the same depth are skipped.
 inline constexpr float kTieMm = 2e-4F;
 
-/// What each slot of some sweeps did to the probes.
+/// What some slots did to the probes.
 struct Effects {
-  std::array<std::uint32_t, NearSweeps::kMostSlots> lowered{};  ///< How many probes and gaps.
-  std::uint32_t touching = 0;                                   ///< A bit for each that reached a live probe.
+  NearSweeps::Slots lowering = 0;
+  NearSweeps::Slots touching = 0;
+  std::array<std::uint16_t, NearSweeps::kMostSlots> lowered{};  ///< How many probes and gaps.
+
+  HWY_INLINE void add(std::size_t slot, std::size_t count, bool touches) {
+    lowered[slot] += count;
+    lowering |= NearSweeps::Slots{count != 0} << slot;
+    touching |= NearSweeps::Slots{touches} << slot;
+  }
 };
 
-HWY_INLINE void place_fans(Probes& probes) {
-  for (const Probes::Fan& fan : probes.fans) {
+template <typename Set>
+HWY_INLINE void place_fans(Fanned<Set>& probes, float lower_mm) {
+  for (const Fan& fan : probes.fans()) {
     for (int i = 0; i < fan.number; i += static_cast<int>(lanes())) {
       Floats sine;
       Floats cosine;
       sin_cos(hn::MulAdd(hn::Iota(FloatTag(), i), all(fan.step_rad), all(fan.first_rad)), sine, cosine);
       store(cosine * all(fan.radius_mm), &probes.x_mm[fan.first + i]);
       store(sine * all(fan.radius_mm), &probes.y_mm[fan.first + i]);
-      store(all(fan.height_mm), &probes.z_mm[fan.first + i]);
+      store(all(fan.height_mm - lower_mm), &probes.z_mm[fan.first + i]);
     }
   }
 }
 
 class BoundsFinder {
  public:
+  HWY_INLINE explicit BoundsFinder(float spread) : spread_(spread) {
+    for (Floats& most : mosts_) most = all(-kUntouched);
+  }
   HWY_INLINE void include(hn::Mask<FloatTag> alive, Floats x, Floats y, Floats z) {
-    low_x_ = hn::IfThenElse(alive, hn::Min(low_x_, x), low_x_);
-    low_y_ = hn::IfThenElse(alive, hn::Min(low_y_, y), low_y_);
-    high_x_ = hn::IfThenElse(alive, hn::Max(high_x_, x), high_x_);
-    high_y_ = hn::IfThenElse(alive, hn::Max(high_y_, y), high_y_);
-    high_z_ = hn::IfThenElse(alive, hn::Max(high_z_, z), high_z_);
+    const Floats out = z * all(spread_);
+    const Floats values[kValues]{hn::Neg(x), hn::Neg(y), x, y, z, out - x, out - y, out + x, out + y};
+    for (std::size_t i = 0; i < kValues; ++i) mosts_[i] = hn::IfThenElse(alive, hn::Max(mosts_[i], values[i]), mosts_[i]);
   }
   HWY_INLINE Bounds bounds() const {
-    return {min_of(low_x_), min_of(low_y_), max_of(high_x_), max_of(high_y_), max_of(high_z_)};
+    const auto rectangle = [&](std::size_t i) HWY_ATTR {
+      return Rectangle{-max_of(mosts_[i]), -max_of(mosts_[i + 1]), max_of(mosts_[i + 2]), max_of(mosts_[i + 3])};
+    };
+    const Rectangle box = rectangle(0);
+    return {box, max_of(mosts_[4]), spread_ > 0 ? rectangle(5) : box};
   }
-  HWY_INLINE BoundsFinder()
-      : low_x_(all(kUntouched)), low_y_(low_x_), high_x_(all(-kUntouched)), high_y_(high_x_), high_z_(high_x_) {}
 
  private:
-  Floats low_x_, low_y_, high_x_, high_y_, high_z_;
+  static constexpr std::size_t kValues = 9;
+
+  float spread_;
+  Floats mosts_[kValues];
 };
 
-/// The points that are still in wood, or beside a gap that may be, packed together so that rows stay full.
+/// The points that are still in wood, or beside a gap that may be. They can be packed together, so that vectors
+/// stay full.
 class LivePoints {
  public:
-  explicit LivePoints(PointProbes& probes) : probes_(probes) {
-    place_fans(probes);
-    pack();
+  LivePoints(const Place& place, PointProbes& probes) : place_(place), probes_(probes), now_(&probes) { place_fans(probes, kTieMm); }
+
+  bool empty() const { return now_->count == 0; }
+  std::size_t vectors() const { return now_->count / lanes(); }
+
+  /// More rings may follow, up to the next of these. The search must reach what bounds the wood there.
+  HWY_INLINE Bounds bounds() const {
+    BoundsFinder finder(place_.outline->spread);
+    for (std::size_t i = 0; i < static_cast<std::size_t>(now_->count); i += lanes()) {
+      const std::uint64_t alive = now_->alive(i / kWord) >> i % kWord;
+      finder.include(mask_of(alive), load(&now_->x_mm[i]), load(&now_->y_mm[i]), load(&now_->z_mm[i]));
+    }
+    Bounds bounds = finder.bounds();
+    bounds.max_z += probes_.ring_step_mm;
+    return bounds;
   }
 
-  bool empty() const { return rows_ == 0; }
-  const Bounds& bounds() const { return bounds_; }
-
-  HWY_INLINE Effects cut(const NearSweeps& sweeps) {
-    Effects effects;
-    alignas(64) std::array<float, NearSweeps::kMostSlots * kRow> lows;
-    for (std::size_t row = 0; row < rows_; ++row) {
-      for (std::size_t i = 0, at = row * kRow; i < kRow; i += lanes(), at += lanes()) {
-        if (lanes() < kRow && alive_in(wood_[row], gaps_[row]) >> i == 0) break;
-        sweeps.measure<true>(load(&x_[at]), load(&y_[at]), load(&z_[at]), &lows[i], kRow);
-      }
-      std::uint32_t wood = wood_[row];
-      std::uint32_t gaps = gaps_[row];
-      for (std::size_t slot = 0; slot < sweeps.slots(); ++slot) {
-        std::uint32_t held = 0;
-        for (std::size_t i = 0; i < kRow; i += lanes()) held |= bits_of(load(&lows[slot * kRow + i]) < zero()) << i;
-        effects.lowered[slot] += std::popcount((wood & held) | (gaps & held & held >> 1) << kRow);
+  HWY_NOINLINE void cut(const NearSweeps& near, NearSweeps::Slots slots, Effects& effects) {
+    // A row is judged whole, since its gaps join its vectors.
+    const std::size_t step = std::max<std::size_t>(2 * lanes(), Positions::kRow);
+    const std::uint64_t step_bits = ~std::uint64_t{0} >> (kWord - step);
+    PointSet& set = *now_;
+    for (std::size_t first = 0; first < static_cast<std::size_t>(set.count); first += step) {
+      std::uint64_t& wood_word = set.wood_bits[first / kWord];
+      std::uint64_t& gap_word = set.gap_bits[first / kWord];
+      std::uint64_t wood = wood_word >> first % kWord & step_bits;
+      std::uint64_t gaps = gap_word >> first % kWord & step_bits;
+      for (NearSweeps::Slots left = slots; left != 0; left &= left - 1) {
+        const std::size_t slot = std::countr_zero(left);
+        std::uint64_t held = 0;
+        for (std::size_t i = 0; i < step; i += 2 * lanes()) {
+          Floats lows[2];
+          Gauge<true, 2>(place_, set.x_mm.data(), set.y_mm.data(), set.z_mm.data(), {first + i, first + i + lanes()})
+              .measure(near, near.slots[slot], lows);
+          held |= (bits_of(lows[0] < zero()) | std::uint64_t{bits_of(lows[1] < zero())} << lanes()) << i;
+        }
+        const std::uint64_t closed = gaps & held & held >> 1;
+        const int lowered = std::popcount((wood & held) | closed << kWord / 2);
         wood &= ~held;
-        gaps &= ~(held & held >> 1);
-        effects.touching |= ((held & alive_in(wood, gaps)) != 0 ? 1U : 0U) << slot;
+        gaps &= ~closed;
+        effects.add(slot, lowered, (held & (gaps | gaps << 1)) != 0);
       }
-      wood_[row] = wood;
-      gaps_[row] = gaps;
+      wood_word &= ~((step_bits & ~wood) << first % kWord);
+      gap_word &= ~((step_bits & ~gaps) << first % kWord);
     }
-    return effects;
   }
 
   /// Writes what is left to the probes.
   HWY_INLINE void report() {
-    std::fill_n(probes_.wood_bits.begin(), probe_rows(), 0);
-    std::fill_n(probes_.gap_bits.begin(), probe_rows(), 0);
+    if (now_ == &probes_) return;
+    std::fill_n(probes_.wood_bits.begin(), probes_.words(), 0);
+    std::fill_n(probes_.gap_bits.begin(), probes_.words(), 0);
     for (const Piece piece : std::span(pieces_.data(), piece_count_)) {
-      const auto unpacked = [&](std::uint32_t bits) {
-        return (bits >> piece.to % kRow & piece.bits) << piece.from % kRow;
+      const auto unpacked = [&](const PointSet::Bits& bits) {
+        return (bits[piece.to / kWord] >> piece.to % kWord & piece.bits) << piece.from % kWord;
       };
-      probes_.wood_bits[piece.from / kRow] |= unpacked(wood_[piece.to / kRow]);
-      probes_.gap_bits[piece.from / kRow] |= unpacked(gaps_[piece.to / kRow]);
+      probes_.wood_bits[piece.from / kWord] |= unpacked(packed_.wood_bits);
+      probes_.gap_bits[piece.from / kWord] |= unpacked(packed_.gap_bits);
     }
   }
 
-  /// Drops what is gone, after report().
   HWY_NOINLINE void pack() {
-    BoundsFinder finder;
+    constexpr std::uint32_t kRow = Positions::kRow;
+    report();
     std::uint32_t to = 0;
-    piece_count_ = 0;
-    wood_[0] = gaps_[0] = 0;
-    for (std::size_t row = 0; row < probe_rows(); ++row) {
-      const std::uint32_t wood = probes_.wood_bits[row];
-      const std::uint32_t gaps = probes_.gap_bits[row];
-      for (std::uint32_t alive = alive_in(wood, gaps); alive != 0; alive &= alive + (alive & -alive)) {
+    std::size_t count = 0;
+    std::fill_n(packed_.wood_bits.begin(), probes_.words() + 1, 0);
+    std::fill_n(packed_.gap_bits.begin(), probes_.words() + 1, 0);
+    for (std::size_t word = 0; word < probes_.words(); ++word) {
+      const std::uint64_t wood = probes_.wood_bits[word];
+      const std::uint64_t gaps = probes_.gap_bits[word];
+      for (std::uint64_t alive = probes_.alive(word); alive != 0;) {
         const std::uint32_t first = std::countr_zero(alive);
-        const std::uint32_t length = std::countr_one(alive >> first);
+        const std::uint32_t length = std::countr_one(gaps >> first) + 1;
         to += to % kRow + length > kRow ? -to % kRow : 0;
-        const Piece piece = pieces_[piece_count_++] = {static_cast<std::uint32_t>(row * kRow + first), to,
-                                                        (1U << length) - 1};
-        wood_[to / kRow] |= (wood >> first & piece.bits) << to % kRow;
-        gaps_[to / kRow] |= (gaps >> first & piece.bits) << to % kRow;
-        wood_[to / kRow + 1] = gaps_[to / kRow + 1] = 0;
+        const Piece piece = pieces_[count++] = {static_cast<std::uint32_t>(word * kWord + first), to, (1U << length) - 1};
+        alive &= ~(std::uint64_t{piece.bits} << first);
+        packed_.wood_bits[to / kWord] |= (wood >> first & piece.bits) << to % kWord;
+        packed_.gap_bits[to / kWord] |= (gaps >> first & piece.bits) << to % kWord;
         for (std::size_t i = 0; i < (lanes() == kRow ? kRow : length); i += lanes()) {
-          const Floats x = load(&probes_.x_mm[piece.from + i]);
-          const Floats y = load(&probes_.y_mm[piece.from + i]);
-          const Floats z = load(&probes_.z_mm[piece.from + i]) - all(kTieMm);
-          finder.include(hn::FirstN(FloatTag(), std::min(lanes(), length - i)), x, y, z);
-          store(x, &x_[to + i]);
-          store(y, &y_[to + i]);
-          store(z, &z_[to + i]);
+          store(load(&probes_.x_mm[piece.from + i]), &packed_.x_mm[to + i]);
+          store(load(&probes_.y_mm[piece.from + i]), &packed_.y_mm[to + i]);
+          store(load(&probes_.z_mm[piece.from + i]), &packed_.z_mm[to + i]);
         }
         to += length;
       }
     }
-    rows_ = (to + kRow - 1) / kRow;
-    bounds_ = finder.bounds();
+    piece_count_ = count;
+    packed_.count = static_cast<int>(to);
+    now_ = &packed_;
   }
 
  private:
-  static constexpr std::uint32_t kRow = Probes::kRow;
-  /// Live neighbours, which stay together in one row.
+  static constexpr std::size_t kWord = 64;
+  /// Neighbours with open gaps between them, which stay together in one row.
   struct Piece {
     std::uint32_t from, to, bits;
   };
 
-  static std::uint32_t alive_in(std::uint32_t wood, std::uint32_t gaps) { return wood | gaps | gaps << 1; }
-  std::size_t probe_rows() const { return (probes_.count + kRow - 1) / kRow; }
-
+  const Place& place_;
   PointProbes& probes_;
-  std::size_t rows_ = 0;
+  PointSet& packed_ = probes_.packed;
+  PointSet* now_;
   std::size_t piece_count_ = 0;
-  Bounds bounds_{};
-  std::array<Piece, Probes::kCapacity / 2> pieces_;
-  std::array<std::uint32_t, Probes::kCapacity / kRow + 1> wood_, gaps_;
-  alignas(64) Probes::Array x_, y_, z_;
+  std::array<Piece, Positions::kCapacity> pieces_;
 };
 
 /// The vectors of columns in which some wood is left.
 class LiveColumns {
  public:
-  explicit LiveColumns(ColumnProbes& probes) : probes_(probes) {
-    place_fans(probes);
+  LiveColumns(const Place& place, ColumnProbes& probes) : place_(place), probes_(probes) {
+    place_fans(probes, 0);
     probes.gap_tops_mm()[-1] = kGone;
-    for (const Probes::Fan& fan : probes.fans) {
+    for (const Fan& fan : probes.fans()) {
       for (int i = 0; i < fan.number; i += static_cast<int>(lanes())) {
         const auto has_gap = hn::Iota(FloatTag(), i) < all(fan.number - 1);
         store(hn::IfThenElse(has_gap, all(fan.height_mm), all(kGone)), probes.gap_tops_mm() + fan.first + i);
@@ -173,74 +197,80 @@ class LiveColumns {
         firsts_[count_++] = fan.first + i;
       }
     }
-    find_bounds();
   }
 
   bool empty() const { return count_ == 0; }
-  const Bounds& bounds() const { return bounds_; }
+  std::size_t vectors() const { return count_; }
 
-  /// Lowers the probes, and each gap to the higher of one chain's undersides at its two ends.
-  HWY_INLINE Effects cut(const NearSweeps& sweeps) {
-    for (const std::size_t i : firsts())
-      sweeps.measure<false>(load(&probes_.x_mm[i]), load(&probes_.y_mm[i]), zero(), &lows_[0][i], kStride);
-    Effects effects;
+  HWY_INLINE Bounds bounds() const {
+    BoundsFinder finder(place_.outline->spread);
     for (const std::size_t i : firsts()) {
-      Floats top = load(&probes_.z_mm[i]);
-      Floats gap = load(probes_.gap_tops_mm() + i);
-      for (std::size_t slot = 0; slot < sweeps.slots(); ++slot) {
-        const Floats under = load(&lows_[slot][i]);
-        const Floats under_gap = hn::Max(under, load(&lows_[slot][i + 1]));
-        const auto lowers_top = under < top - all(kTieMm);
-        const auto lowers_gap = under_gap < gap - all(kTieMm);
-        top = hn::IfThenElse(lowers_top, unless_gone(under), top);
-        gap = hn::IfThenElse(lowers_gap, unless_gone(under_gap), gap);
-        effects.lowered[slot] += hn::CountTrue(FloatTag(), hn::Or(lowers_top, lowers_gap));
-        effects.touching |= (hn::AllFalse(FloatTag(), under < load(&ceiling_mm_[i])) ? 0U : 1U) << slot;
-      }
-      store(top, &probes_.z_mm[i]);
-      store(gap, probes_.gap_tops_mm() + i);
+      const Floats ceiling = load(&ceiling_mm_[i]);
+      finder.include(ceiling > all(kGone), load(&probes_.x_mm[i]), load(&probes_.y_mm[i]), ceiling);
     }
-    return effects;
+    return finder.bounds();
+  }
+
+  /// Lowers the probes, and each gap to the higher of one slot's undersides at its two ends.
+  HWY_NOINLINE void cut(const NearSweeps& near, NearSweeps::Slots slots, Effects& effects) {
+    alignas(64) Positions::Array lows_mm;
+    for (; slots != 0; slots &= slots - 1) {
+      const std::size_t slot = std::countr_zero(slots);
+      Floats deepest = zero();
+      const auto measure = [&]<std::size_t kVectors>(const std::array<std::size_t, kVectors>& firsts) HWY_ATTR {
+        Floats lows[kVectors];
+        Gauge<false, kVectors>(place_, probes_.x_mm.data(), probes_.y_mm.data(), nullptr, firsts).measure(near, near.slots[slot], lows);
+        for (std::size_t i = 0; i < kVectors; ++i) {
+          store(lows[i], &lows_mm[firsts[i]]);
+          deepest = hn::Max(deepest, load(&ceiling_mm_[firsts[i]]) - lows[i]);
+        }
+      };
+      for (std::size_t i = 0; i + 1 < count_; i += 2) measure(std::array<std::size_t, 2>{firsts_[i], firsts_[i + 1]});
+      if (count_ % 2 == 1) measure(std::array<std::size_t, 1>{firsts_[count_ - 1]});
+      if (!hn::AllFalse(FloatTag(), deepest > zero())) effects.add(slot, lower_to(lows_mm), true);
+    }
   }
 
   void report() {}
 
-  HWY_NOINLINE void pack() {
+  HWY_INLINE void pack() {
     std::size_t kept = 0;
     for (const std::size_t i : firsts()) {
-      const Floats gap_before = load(probes_.gap_tops_mm() + i - 1);
-      const Floats ceiling = hn::Max(hn::Max(load(&probes_.z_mm[i]), load(probes_.gap_tops_mm() + i)), gap_before);
+      const float* gaps_mm = probes_.gap_tops_mm() + i;
+      const Floats ceiling = hn::Max(load(&probes_.z_mm[i]), hn::Max(load(gaps_mm), load(gaps_mm - 1)));
       store(ceiling - all(kTieMm), &ceiling_mm_[i]);
       firsts_[kept] = i;
       kept += hn::AllFalse(FloatTag(), ceiling > all(kGone)) ? 0 : 1;
     }
     count_ = kept;
-    find_bounds();
   }
 
  private:
   static constexpr float kGone = ColumnProbes::kGone;
-  static constexpr std::size_t kStride = std::tuple_size_v<Probes::Array>;
 
   std::span<const std::uint32_t> firsts() const { return {firsts_.data(), count_}; }
-  HWY_INLINE Floats unless_gone(Floats top) const {
-    return hn::IfThenElse(top < all(probes_.floor_mm), all(kGone), top);
-  }
-  HWY_INLINE void find_bounds() {
-    BoundsFinder finder;
+
+  HWY_INLINE std::size_t lower_to(const Positions::Array& lows_mm) {
+    std::size_t lowered = 0;
     for (const std::size_t i : firsts()) {
-      const Floats ceiling = load(&ceiling_mm_[i]);
-      finder.include(ceiling > all(kGone), load(&probes_.x_mm[i]), load(&probes_.y_mm[i]), ceiling);
+      const auto lower = [&](float* tops_mm, Floats to) HWY_ATTR {
+        const Floats top = load(tops_mm);
+        const auto is_lower = to < top - all(kTieMm);
+        store(hn::IfThenElse(is_lower, hn::IfThenElse(to < all(probes_.floor_mm), all(kGone), to), top), tops_mm);
+        return is_lower;
+      };
+      const Floats under = load(&lows_mm[i]);
+      lowered += hn::CountTrue(FloatTag(), hn::Or(lower(&probes_.z_mm[i], under),
+                                                  lower(probes_.gap_tops_mm() + i, hn::Max(under, load(&lows_mm[i + 1])))));
     }
-    bounds_ = finder.bounds();
+    return lowered;
   }
 
+  const Place& place_;
   ColumnProbes& probes_;
   std::size_t count_ = 0;
-  Bounds bounds_{};
-  std::array<std::uint32_t, Probes::kCapacity> firsts_;
-  alignas(64) Probes::Array ceiling_mm_;  ///< A sweep above this changes nothing at or beside the probe.
-  alignas(64) std::array<Probes::Array, NearSweeps::kMostSlots> lows_;
+  std::array<std::uint32_t, Positions::kCapacity> firsts_;
+  alignas(64) Positions::Array ceiling_mm_;  ///< A sweep above this changes nothing at or beside the probe.
 };
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE

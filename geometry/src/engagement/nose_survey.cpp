@@ -2,8 +2,6 @@
 
 #include <bit>
 
-#include "base/quick_angles.hpp"
-
 namespace grainforce::geometry {
 namespace {
 
@@ -58,15 +56,17 @@ void NoseSurvey::start(const Place& place, double from_mm, double to_mm, int rin
 
 void NoseSurvey::ask(PointProbes& probes) {
   asked_.clear();
+  points_.count = 0;
   if (stage_ == Stage::first_rings) {
-    for (int i = 0; i < first_ring_count_; ++i) {
-      add_ring(probes,
-               from_mm_ + (to_mm_ - from_mm_) * (kInset + (1 - 2 * kInset) * i / (first_ring_count_ - 1)));
-    }
+    const float step_mm = (to_mm_ - from_mm_) * (1 - 2 * kInset) / (first_ring_count_ - 1);
+    for (int i = 0; i < first_ring_count_; ++i)
+      points_.length_mm[points_.count++] = from_mm_ + (to_mm_ - from_mm_) * kInset + step_mm * i;
+    add_rings(probes);
+    probes.ring_step_mm = std::max(probes.ring_step_mm, asked_.back().height_mm - asked_[asked_.size() - 2].height_mm);
     stage_ = Stage::more_rings;
   } else if (stage_ == Stage::more_rings) {
-    if (rounds_++ < kMostRounds) ask_between_rings(probes);
-    if (!asked_.empty()) return;
+    if (rounds_++ < kMostRounds) choose_more_rings(probes.room() / kProbesOnRing);
+    if (points_.count > 0) return add_rings(probes);
     settle_bands();
     ask_ribs(probes);
     ask_crossings(probes);
@@ -74,22 +74,20 @@ void NoseSurvey::ask(PointProbes& probes) {
   }
 }
 
-void NoseSurvey::add_ring(PointProbes& probes, float length_mm) {
-  const ProfilePoint point = place_->tool->point_at(length_mm);
-  // d·n = sideways · cos(azimuth from the heading) − rising.
-  const auto sideways = static_cast<float>(point.sin_kappa * norm_xy(place_->direction));
-  const auto rising = static_cast<float>(point.cos_kappa * place_->direction.z);
-  const float front_rad = quick_acos(std::clamp(rising / std::max(sideways, 1e-20F), -1.0F, 1.0F));
-  Ring& ring = asked_.emplace_back(
-      Ring{length_mm, static_cast<float>(point.radius_mm), static_cast<float>(point.height_mm), front_rad});
-  if (front_rad > 0)
-    ring.first_probe = add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad(), true);
+void NoseSurvey::add_rings(PointProbes& probes) {
+  points_.find(*place_->outline, norm_xy(place_->direction), place_->direction.z);
+  for (std::size_t i = 0; i < points_.count; ++i) {
+    Ring& ring = asked_.emplace_back(Ring{points_.length_mm[i], points_.radius_mm[i], points_.height_mm[i], points_.front_rad[i]});
+    if (ring.front_rad > 0)
+      ring.first_probe = add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad(), true);
+  }
 }
 
 int NoseSurvey::add_points(PointProbes& probes, const Ring& ring, int number, float first_rad, float step_rad,
                            bool bounds_gaps) const {
-  return probes.add({number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm},
-                    bounds_gaps);
+  const int first = probes.add(number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm);
+  probes.fill(first, number, bounds_gaps);
+  return first;
 }
 
 /// The stock is asked last, since on a mesh that costs more than all the sweeps.
@@ -104,30 +102,31 @@ std::uint32_t NoseSurvey::in_stock(const PointProbes& probes, int first, std::ui
   return bits;
 }
 
-void NoseSurvey::ask_between_rings(PointProbes& probes) {
+void NoseSurvey::choose_more_rings(std::size_t room) {
   float area = 0;
   float engaged_mm = 0;
   for (std::size_t i = 1; i < rings_.size(); ++i) {
     const float gap_mm = rings_[i].length_mm - rings_[i - 1].length_mm;
-    area += 0.5F * gap_mm * (count_bits(rings_[i].seen()) + count_bits(rings_[i - 1].seen()));
-    engaged_mm += 0.5F * gap_mm * ((rings_[i].seen() != 0 ? 1 : 0) + (rings_[i - 1].seen() != 0 ? 1 : 0));
+    const int lower = rings_[i - 1].seen_count, upper = rings_[i].seen_count;
+    area += gap_mm * (lower + upper);
+    engaged_mm += gap_mm * (std::min(lower, 1) + std::min(upper, 1));
   }
+  const float per_area = 2 / (kAreaTolerance * area + 1e-20F);
+  const float per_edge = 2 / (kEdgeTolerance * engaged_mm + 1e-20F);
+  room = std::min(room, kMostRings - rings_.size());
   for (std::size_t i = 1; i < rings_.size(); ++i) {
     const Ring& lower = rings_[i - 1];
     const Ring& upper = rings_[i];
     const float gap_mm = upper.length_mm - lower.length_mm;
     const int differing = count_bits(lower.seen() ^ upper.seen());
     // Power goes by area; but a tooth's force goes by the length of edge in wood, however narrow the arc.
-    const bool one_is_clear = lower.seen() == 0 || upper.seen() == 0;
-    const float area_doubt =
-        differing >= 3 || one_is_clear ? gap_mm * differing / (kAreaTolerance * area + 1e-20F) : 0;
-    const float edge_doubt =
-        differing >= 2 || (one_is_clear && differing > 0) ? gap_mm / (kEdgeTolerance * engaged_mm) : 0;
-    const float doubt = std::max(area_doubt, edge_doubt);
-    if (doubt <= 1) continue;
-    const int more = doubt > 2 ? 3 : 1;
-    if (rings_.size() + asked_.size() + more > kMostRings || probes.room() < more * kProbesOnRing) return;
-    for (int k = 1; k <= more; ++k) add_ring(probes, lower.length_mm + gap_mm * k / (more + 1));
+    const int weighed = differing * (lower.seen_count * upper.seen_count == 0 ? 3 : 1);
+    const float doubt = gap_mm * std::max(static_cast<int>(weighed >= 3) * differing * per_area, static_cast<int>(weighed >= 2) * per_edge);
+    const std::size_t more = static_cast<int>(doubt > 1) + 2 * static_cast<int>(doubt > 2);
+    if (points_.count + more > room) return;
+    const float step_mm = gap_mm * (more == 3 ? 0.25F : 0.5F);
+    for (int k = 0; k < 3; ++k) points_.length_mm[points_.count + k] = lower.length_mm + step_mm * (k + 1);
+    points_.count += more;
   }
 }
 
@@ -163,7 +162,7 @@ void NoseSurvey::settle_bands() {
 void NoseSurvey::ask_ribs(PointProbes& probes) {
   for (std::uint32_t i = 0; i < rings_.size(); ++i) {
     const Ring& ring = rings_[i];
-    for (std::uint32_t gaps = ring.ribs; gaps != 0 && probes.room() > Probes::kCapacity / 2;
+    for (std::uint32_t gaps = ring.ribs; gaps != 0 && probes.room() > Positions::kCapacity / 2;
          gaps &= gaps - 1) {
       const float from_rad = ring.azimuth_rad(std::countr_zero(gaps));
       ribs_.push_back(
@@ -233,6 +232,7 @@ void NoseSurvey::read(const PointProbes& probes) {
     const std::uint32_t unswept = probes.in_wood(probe, kProbesOnRing);
     ring.in_wood = in_stock(probes, probe, unswept, ring);
     ring.ribs = in_stock(probes, probe, probes.open_gaps(probe) & ~unswept & ~(unswept >> 1), ring);
+    ring.seen_count = count_bits(ring.seen());
   }
   merged_.resize(rings_.size() + asked_.size());
   std::merge(rings_.begin(), rings_.end(), asked_.begin(), asked_.end(), merged_.begin(),
@@ -240,7 +240,8 @@ void NoseSurvey::read(const PointProbes& probes) {
   rings_.swap(merged_);
 }
 
-void NoseSurvey::append_arcs(std::vector<EngagedArc>& arcs) const {
+void NoseSurvey::append_arcs(std::vector<EngagedArc>& arcs) {
+  std::size_t first = arcs.size();
   auto crossing = crossings_.begin();
   for (std::uint32_t i = 0; i < rings_.size(); ++i) {
     const Ring& ring = rings_[i];
@@ -254,18 +255,28 @@ void NoseSurvey::append_arcs(std::vector<EngagedArc>& arcs) const {
     if (in_wood) append_band(ring, from_rad, ring.front_rad, arcs);
   }
   for (const Rib& rib : ribs_) append_band(rings_[rib.ring], rib.from_rad, rib.to_rad, arcs);
+  for (; first < arcs.size(); first += points_.count) {
+    points_.count = std::min(NosePoints::kMost, arcs.size() - first);
+    for (std::size_t i = 0; i < points_.count; ++i) points_.length_mm[i] = arcs[first + i].radius_mm;
+    points_.find(*place_->outline, 1, 0);
+    for (std::size_t i = 0; i < points_.count; ++i) {
+      EngagedArc& arc = arcs[first + i];
+      arc.radius_mm = points_.radius_mm[i];
+      arc.height_mm = points_.height_mm[i];
+      arc.sin_kappa = points_.sin_kappa[i];
+      arc.cos_kappa = points_.cos_kappa[i];
+    }
+  }
 }
 
+/// For now, each arc has its length along the outline in place of its radius.
 void NoseSurvey::append_band(const Ring& ring, float from_rad, float to_rad,
                              std::vector<EngagedArc>& arcs) const {
   if (to_rad - from_rad < 1e-4F) return;
   const int parts = 1 + static_cast<int>((ring.band_to_mm - ring.band_from_mm) / (1.1F * widest_band_mm_));
   const float width_mm = (ring.band_to_mm - ring.band_from_mm) / parts;
   for (int i = 0; i < parts; ++i) {
-    const ProfilePoint middle = place_->tool->point_at(ring.band_from_mm + (i + 0.5F) * width_mm);
-    arcs.push_back({place_->heading_rad + from_rad, place_->heading_rad + to_rad,
-                    static_cast<float>(middle.radius_mm), static_cast<float>(middle.height_mm), width_mm,
-                    static_cast<float>(middle.sin_kappa), static_cast<float>(middle.cos_kappa)});
+    arcs.push_back({place_->heading_rad + from_rad, place_->heading_rad + to_rad, ring.band_from_mm + (i + 0.5F) * width_mm, 0, width_mm});
   }
 }
 

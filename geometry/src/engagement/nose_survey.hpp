@@ -19,7 +19,7 @@ class NoseSurvey {
   bool is_done() const { return stage_ == Stage::done; }
   bool has_new_rings() const { return !asked_.empty(); }
   void read(const PointProbes& probes);
-  void append_arcs(std::vector<EngagedArc>& arcs) const;
+  void append_arcs(std::vector<EngagedArc>& arcs);
 
  private:
   struct Ring {
@@ -30,6 +30,7 @@ class NoseSurvey {
     int first_probe = 0;
     std::uint32_t in_wood = 0;  ///< A bit for each probe.
     std::uint32_t ribs = 0;     ///< A bit for each gap that may hold wood, though its probes are in air.
+    int seen_count = 0;
     float band_from_mm = 0;     ///< The part of the outline that it stands for.
     float band_to_mm = 0;
 
@@ -51,11 +52,11 @@ class NoseSurvey {
   };
   enum class Stage : std::uint8_t { first_rings, more_rings, crossings, done };
 
-  void add_ring(PointProbes& probes, float length_mm);
+  void add_rings(PointProbes& probes);
   int add_points(PointProbes& probes, const Ring& ring, int number, float first_rad, float step_rad,
                   bool bounds_gaps) const;
   std::uint32_t in_stock(const PointProbes& probes, int first, std::uint32_t bits, const Ring& ring) const;
-  void ask_between_rings(PointProbes& probes);
+  void choose_more_rings(std::size_t room);
   void settle_bands();
   void ask_ribs(PointProbes& probes);
   void ask_crossings(PointProbes& probes);
@@ -70,6 +71,7 @@ class NoseSurvey {
   int rounds_ = 0;
   int probes_per_crossing_ = 0;
   Stage stage_ = Stage::done;
+  NosePoints points_;
   std::vector<Ring> rings_;
   std::vector<Ring> asked_;
   std::vector<Ring> merged_;

@@ -17,58 +17,58 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 template <typename Live>
 class Descent {
  public:
-  template <typename SomeProbes>
-  Descent(const SweepTree& tree, const Place& place, SomeProbes& probes, Leads& leads)
-      : tree_(tree), place_(place), leads_(leads), sweeps_(tree, place), live_(probes) {}
+  Descent(const SweepTree& tree, const Place& place, Live& live, Leads& leads)
+      : tree_(tree), place_(place), leads_(leads), near_(leads.near), live_(live) {}
 
-  void run(Round round) {
-    round_ = round;
-    if (round == Round::first) leads_.contacts.clear();
-    if (round == Round::in_gaps) {
-      for (const std::uint32_t chain : leads_.contacts) queue(chain);
-      return try_waiting(true);
+  void run() {
+    near_.clear();
+    near_.is_whole = true;
+    find_bounds();
+    if (place_.own_arc) {
+      near_.arcs[near_.arc_count++] = LevelArc::of(*place_.own_arc, place_.tip, 0, true);
+      near_.slots[near_.slot_count++] = {place_.outline, kNoChain, 0, 0, 0, 1, false};
     }
     for (std::size_t i = 0; i < Leads::kMostHints && leads_.hints.merits[i] > 0; ++i) {
-      if (may_matter(tree_.chains[leads_.hints.chains[i]])) queue(leads_.hints.chains[i]);
+      if (tree_.chains[leads_.hints.chains[i]].first_sweep < place_.sweep) queue(leads_.hints.chains[i]);
     }
     try_waiting(false);
+    near_.hinted_count = near_.slot_count;
     if (!tree_.branches.empty() && !live_.empty()) visit_branch(tree_.branches[0]);
     try_waiting(true);
-    if (round == Round::first) leads_.hints = useful_;
+    leads_.hints = useful_;
   }
 
  private:
-  /// The live probes' box on the bed.
-  HWY_INLINE Bounds room() const {
-    const Vec3& tip = place_.tip;
-    const Bounds& box = live_.bounds();
-    return {static_cast<float>(tip.x + box.min_x), static_cast<float>(tip.y + box.min_y),
-            static_cast<float>(tip.x + box.max_x), static_cast<float>(tip.y + box.max_y),
-            static_cast<float>(tip.z + box.max_z)};
-  }
+  static constexpr std::uint32_t kNoChain = UINT32_MAX;
+  static constexpr std::size_t kChainsAtOnce = 8;
 
-  HWY_INLINE bool may_matter(const Chain& chain) const {
-    const Bounds box = room();
-    const Reach& reach = chain.reach;
-    return chain.first_sweep < place_.sweep && reach.min_z < box.max_z && reach.min_x <= box.max_x &&
-           reach.max_x >= box.min_x && reach.min_y <= box.max_y && reach.max_y >= box.min_y;
+  HWY_INLINE void find_bounds() {
+    bounds_ = live_.bounds();
+    const auto [x, y, z] = Offset::of(place_.tip);
+    const auto moved = [x = x, y = y](const Rectangle& box, float out) {
+      return Rectangle{x + box.min_x - out, y + box.min_y - out, x + box.max_x + out, y + box.max_y + out};
+    };
+    on_bed_ = {moved(bounds_.box, 0), static_cast<float>(place_.tip.z + bounds_.max_z),
+               moved(bounds_.spread_box, z * place_.outline->spread)};
   }
 
   HWY_INLINE std::uint32_t children_that_matter(const Branch& branch) const {
     const hn::RebindToSigned<FloatTag> whole;
-    const Bounds box = room();
     std::uint32_t bits = 0;
     for (std::size_t i = 0; i < kFanOut; i += lanes()) {
+      const auto overlaps = [&](const Rectangle& box, Floats inset) HWY_ATTR {
+        return hn::And(hn::And(load(&branch.min_x[i]) + inset <= all(box.max_x), load(&branch.max_x[i]) - inset >= all(box.min_x)),
+                       hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y), load(&branch.max_y[i]) - inset >= all(box.min_y)));
+      };
       const auto earlier =
           hn::LoadU(whole, &branch.first_sweep[i]) < hn::Set(whole, static_cast<std::int32_t>(place_.sweep));
-      const Floats inset =
-          hn::Max(zero(), load(&branch.widest_z[i]) - all(box.max_z)) * load(&branch.taper[i]);
-      const auto in_x = hn::And(load(&branch.min_x[i]) + inset <= all(box.max_x),
-                                load(&branch.max_x[i]) - inset >= all(box.min_x));
-      const auto in_y = hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y),
-                                load(&branch.max_y[i]) - inset >= all(box.min_y));
-      const auto low = hn::And(load(&branch.min_z[i]) < all(box.max_z), hn::RebindMask(FloatTag(), earlier));
-      bits |= bits_of(hn::And(hn::And(in_x, in_y), low)) << i;
+      auto matters = hn::And(load(&branch.min_z[i]) < all(on_bed_.max_z), hn::RebindMask(FloatTag(), earlier));
+      const Floats taper = load(&branch.taper[i]);
+      const Floats widest_z = load(&branch.widest_z[i]);
+      matters = hn::And(matters, overlaps(on_bed_.box, hn::Max(zero(), widest_z - all(on_bed_.max_z)) * taper));
+      if (const float spread = place_.outline->spread; spread > 0)
+        matters = hn::And(matters, hn::Or(taper != all(spread), overlaps(on_bed_.spread_box, widest_z * taper)));
+      bits |= bits_of(matters) << i;
     }
     return bits;
   }
@@ -83,7 +83,7 @@ class Descent {
       } else {
         visit_branch(tree_.branches[child]);
       }
-      if (changes != changes_) bits &= children_that_matter(branch);
+      if (changes != changes_) bits &= live_.empty() ? 0 : children_that_matter(branch);
     }
   }
 
@@ -101,59 +101,79 @@ class Descent {
   }
 
   HWY_NOINLINE void try_waiting(bool is_last) {
-    const std::span chains(waiting_.data(), std::exchange(waiting_count_, 0));
-    const bool with_own_arc = std::exchange(is_first_try_, false) && place_.own_arc;
-    if (live_.empty() || (chains.empty() && !with_own_arc)) return;
-    sweeps_.gather(chains, live_.bounds(), with_own_arc);
-    if (sweeps_.slots() == 0) return;
-    const Effects effects = live_.cut(sweeps_);
-    std::uint32_t lowering = 0;
-    for (std::size_t slot = 0; slot < effects.lowered.size(); ++slot)
-      lowering |= (effects.lowered[slot] != 0 ? 1U : 0U) << slot;
-    if (round_ != Round::in_gaps) note(effects, lowering);
-    if (lowering == 0) return;
-    live_.report();
-    if (is_last) return;
-    live_.pack();
-    ++changes_;
-  }
-
-  HWY_INLINE void note(const Effects& effects, std::uint32_t lowering) {
-    const std::span<const std::uint32_t> chains = sweeps_.chains();
-    const std::uint32_t all_chains = (1U << chains.size()) - 1;
-    for (std::uint32_t slots = effects.touching & all_chains; slots != 0; slots &= slots - 1) {
-      const std::uint32_t chain = chains[std::countr_zero(slots)];
-      if (round_ == Round::first || std::ranges::find(leads_.contacts, chain) == leads_.contacts.end())
-        leads_.contacts.push_back(chain);
+    if (!near_.has_room_for(waiting_count_)) {
+      near_.clear();
+      near_.is_whole = false;
+      tried_ = 0;
     }
-    if (round_ != Round::first) return;
-    // Of two that reach as many probes, the deeper leaves the other nothing to do.
-    for (std::uint32_t slots = lowering & all_chains; slots != 0; slots &= slots - 1) {
+    std::array<std::uint32_t, kChainsAtOnce> sweep_bits{};
+    std::size_t kept = 0;
+    for (const std::uint32_t chain : std::span(waiting_.data(), std::exchange(waiting_count_, 0))) {
+      waiting_[kept] = chain;
+      sweep_bits[kept] = sweeps_near(tree_, place_, tree_.chains[chain], bounds_);
+      kept += sweep_bits[kept] != 0 ? 1 : 0;
+    }
+    for (std::size_t i = 0; i < kept; ++i) add_slot(tree_, place_, waiting_[i], sweep_bits[i], near_);
+    if (near_.slot_count == tried_) return;
+    Effects effects;
+    live_.cut(near_, near_.from(std::exchange(tried_, near_.slot_count)), effects);
+    near_.touching |= effects.touching;
+    // Of two chains that reach as many probes, the deeper leaves the other nothing to do.
+    for (NearSweeps::Slots slots = effects.lowering; slots != 0; slots &= slots - 1) {
       const int slot = std::countr_zero(slots);
-      const float depth_mm = static_cast<float>(tree_.stock_bounds.max.z) - tree_.chains[chains[slot]].reach.min_z;
-      useful_.offer(chains[slot], static_cast<float>(effects.lowered[slot]) * depth_mm);
+      const std::uint32_t chain = near_.slots[slot].chain;
+      if (chain == kNoChain) continue;
+      const float depth_mm = static_cast<float>(tree_.stock_bounds.max.z) - tree_.chains[chain].reach.min_z;
+      useful_.offer(chain, static_cast<float>(effects.lowered[slot]) * depth_mm);
     }
+    if (effects.lowering == 0 || is_last) return;
+    live_.pack();
+    if (!live_.empty()) find_bounds();
+    ++changes_;
   }
 
   const SweepTree& tree_;
   const Place& place_;
   Leads& leads_;
-  Round round_ = Round::first;
-  bool is_first_try_ = true;
+  NearSweeps& near_;
+  Live& live_;
+  Bounds bounds_{};
+  Bounds on_bed_{};
+  std::size_t tried_ = 0;  ///< Slots.
   std::uint32_t changes_ = 0;
   Leads::Hints useful_;
   std::size_t waiting_count_ = 0;
-  std::array<std::uint32_t, NearSweeps::kMostChains> waiting_;
-  NearSweeps sweeps_;
-  Live live_;
+  std::array<std::uint32_t, kChainsAtOnce> waiting_{};
 };
 
+template <typename Live, typename SomeProbes>
+void cut(const SweepTree& tree, const Place& place, Round round, SomeProbes& probes, Leads& leads) {
+  constexpr std::size_t kWorkWorthPacking = 60;
+  Live live(place, probes);
+  NearSweeps& near = leads.near;
+  if (round == Round::first || !near.is_whole) {
+    Descent<Live>(tree, place, live, leads).run();
+  } else if (Effects effects; round == Round::in_gaps) {
+    live.cut(near, near.touching, effects);
+  } else {
+    const NearSweeps::Slots others = near.from(near.hinted_count);
+    live.cut(near, near.from(0) & ~others, effects);
+    if (others != 0 && live.vectors() > 2 &&
+        live.vectors() * (near.chord_count - near.slots[near.hinted_count].first_chord) > kWorkWorthPacking) {
+      live.pack();
+    }
+    live.cut(near, others, effects);
+    near.touching |= effects.touching;
+  }
+  live.report();
+}
+
 void cut_points(const SweepTree& tree, const Place& place, Round round, PointProbes& probes, Leads& leads) {
-  Descent<LivePoints>(tree, place, probes, leads).run(round);
+  cut<LivePoints>(tree, place, round, probes, leads);
 }
 
 void cut_columns(const SweepTree& tree, const Place& place, Round round, ColumnProbes& probes, Leads& leads) {
-  Descent<LiveColumns>(tree, place, probes, leads).run(round);
+  cut<LiveColumns>(tree, place, round, probes, leads);
 }
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE

@@ -3,9 +3,9 @@
 #include <array>
 #include <cstdint>
 #include <optional>
-#include <vector>
+#include <span>
 
-#include "engagement/sweep_tree.hpp"
+#include "engagement/near_sweeps.hpp"
 
 namespace grainforce::geometry {
 
@@ -22,6 +22,7 @@ struct Place {
   double travel_mm = 0;
   std::optional<Curve> own_arc;  ///< ...and so has this much of it, where that can hide the tool's front.
   const Profile* tool = nullptr;
+  const Outline* outline = nullptr;  ///< Of that tool.
   Vec3 tip;
   Vec3 direction;
   float heading_rad = 0;
@@ -34,68 +35,81 @@ struct Place {
   Column column_at(float x_mm, float y_mm) const;
 };
 
-/// Places around the tool's axis, relative to its tip, in fans on circles.
-struct Probes {
+/// Places around the tool's axis, relative to its tip.
+struct Positions {
   static constexpr int kRow = 16;
   static constexpr int kCapacity = 1024;
-  using Array = std::array<float, kCapacity + 2 * kRow>;
-
-  struct Fan {
-    int number;
-    float first_rad;
-    float step_rad;
-    float radius_mm;
-    float height_mm;
-    int first = 0;  ///< Its place among the probes.
-  };
+  using Array = std::array<float, kCapacity + 3 * kRow>;
 
   int count = 0;
-  std::vector<Fan> fans;
-  alignas(64) Array x_mm;  ///< These are set when the probes are cut.
+  alignas(64) Array x_mm;
   alignas(64) Array y_mm;
   alignas(64) Array z_mm;
-
-  void clear() {
-    count = 0;
-    fans.clear();
-  }
-  int room() const { return (kCapacity - count) / kRow * kRow; }
-  /// Returns the place of its first probe. A short fan stays within one row.
-  int add(Fan fan) {
-    if (count % kRow + fan.number > kRow) count += -count & (kRow - 1);
-    fan.first = count;
-    fans.push_back(fan);
-    count += fan.number;
-    return fan.first;
-  }
 };
 
-/// Points on the nose, each in wood or not. A sweep is convex, so it clears the gap between two neighbours if
-/// it clears both; a rib between two sweeps leaves that gap open, however thin it is.
-struct PointProbes : Probes {
-  std::array<std::uint32_t, kCapacity / kRow + 1> wood_bits;
-  std::array<std::uint32_t, kCapacity / kRow + 1> gap_bits;
+/// Points, each in wood or not. A sweep is convex, so it clears the gap between two neighbours if it clears both;
+/// a rib between two sweeps leaves that gap open, however thin it is.
+struct PointSet : Positions {
+  using Bits = std::array<std::uint64_t, kCapacity / 64 + 1>;
 
-  /// A fan has 16 probes at most.
-  int add(const Fan& fan, bool bounds_gaps) {
-    const int first = Probes::add(fan);
-    if (first % kRow == 0) wood_bits[first / kRow] = gap_bits[first / kRow] = 0;
-    const std::uint32_t bits = (1U << fan.number) - 1;
-    wood_bits[first / kRow] |= bits << first % kRow;
-    gap_bits[first / kRow] |= (bounds_gaps ? bits >> 1 : 0) << first % kRow;
+  Bits wood_bits;
+  Bits gap_bits;  ///< For the gap after each point. None joins two rows.
+
+  std::size_t words() const { return (count + 63) / 64; }
+  std::uint64_t alive(std::size_t word) const { return wood_bits[word] | gap_bits[word] | gap_bits[word] << 1; }
+};
+
+/// Probes on a circle round the axis, at evenly spaced azimuths.
+struct Fan {
+  int number;
+  float first_rad;
+  float step_rad;
+  float radius_mm;
+  float height_mm;
+  int first;  ///< Its place among the probes.
+};
+
+/// Probes that are asked for in fans, and get their positions when they are cut.
+template <typename Set>
+class Fanned : public Set {
+ public:
+  std::span<const Fan> fans() const { return {fans_.data(), fan_count_}; }
+  int room() const { return (Set::kCapacity - this->count) / Set::kRow * Set::kRow; }
+  void clear() { this->count = fan_count_ = 0; }
+  /// Returns the place of its first probe. A short fan stays within one row.
+  int add(int number, float first_rad, float step_rad, float radius_mm, float height_mm) {
+    const int first = this->count % Set::kRow + number > Set::kRow ? Set::kCapacity - room() : this->count;
+    fans_[fan_count_++] = {number, first_rad, step_rad, radius_mm, height_mm, first};
+    this->count = first + number;
     return first;
   }
-  /// A bit for each probe of a fan that is in wood.
-  std::uint32_t in_wood(int first, int number) const {
-    return wood_bits[first / kRow] >> first % kRow & ((1U << number) - 1);
+
+ private:
+  std::size_t fan_count_ = 0;
+  std::array<Fan, Set::kCapacity> fans_;
+};
+
+/// Points on the nose, in fans of 16 at most.
+struct PointProbes : Fanned<PointSet> {
+  float ring_step_mm = 0;  ///< The most that one of the first rings stands above another.
+  PointSet packed;         ///< Room for the search to work in.
+
+  /// Puts a new fan in wood.
+  void fill(int first, int number, bool bounds_gaps) {
+    if (first % 64 == 0) wood_bits[first / 64] = gap_bits[first / 64] = 0;
+    const std::uint64_t bits = (1U << number) - 1;
+    wood_bits[first / 64] |= bits << first % 64;
+    gap_bits[first / 64] |= (bounds_gaps ? bits >> 1 : 0) << first % 64;
   }
+  /// A bit for each probe of a fan that is in wood.
+  std::uint32_t in_wood(int first, int number) const { return wood_bits[first / 64] >> first % 64 & ((1U << number) - 1); }
   /// Likewise for the gaps after the probes of a whole row that may hold wood.
-  std::uint32_t open_gaps(int first) const { return gap_bits[first / kRow]; }
+  std::uint32_t open_gaps(int first) const { return gap_bits[first / 64] >> first % 64 & 0xFFFFU; }
 };
 
 /// Upright pieces of wood beside the cylinder, in fans of whole rows. Each reaches from `floor_mm` up to its
 /// `z_mm`, which starts at the fan's height.
-struct ColumnProbes : Probes {
+struct ColumnProbes : Fanned<Positions> {
   static constexpr float kGone = -1e30F;
 
   float floor_mm = 0;
@@ -125,13 +139,13 @@ struct Leads {
   };
 
   Hints hints;
-  std::vector<std::uint32_t> contacts;  ///< The chains that border the wood at this place.
+  NearSweeps near;
 };
 
 enum class Round : std::uint8_t {
   first,    ///< At a new place.
-  later,    ///< With probes anywhere.
-  in_gaps,  ///< With probes in the gaps of earlier ones, which only the contacts can reach.
+  later,    ///< With probes between the first ones.
+  in_gaps,  ///< With probes in the gaps of earlier ones, which only the sweeps that border the wood can reach.
 };
 
 /// Takes from the probes and their gaps what the moves before `place` have removed.

@@ -61,8 +61,8 @@ void SideSurvey::ask(ColumnProbes& probes) {
 double SideSurvey::least_step_mm() const { return kLeastStep * place_->tool->nose_height_mm(); }
 
 void SideSurvey::add_fan(ColumnProbes& probes, const Fan& fan) {
-  probes.add({fan.number, fan.first_rad, fan.step_rad, static_cast<float>(place_->tool->radius_mm()),
-              static_cast<float>(place_->stock_span.top_mm)});
+  probes.add(fan.number, fan.first_rad, fan.step_rad, static_cast<float>(place_->tool->radius_mm()),
+              static_cast<float>(place_->stock_span.top_mm));
   asked_.push_back(fan);
 }
 

@@ -59,7 +59,7 @@ class SteadyStretch {
       return;
     }
     const ChainSweeps sweeps = tree_.sweeps_of(chain);
-    const double tool_mm = chain.tool->radius_at(top_z_ - chain.reach.min_z) + 2 * kSliverMm;
+    const double tool_mm = chain.tool->profile->radius_at(top_z_ - chain.reach.min_z) + 2 * kSliverMm;
     // Seen from the tool: x ahead of it, y beside its path.
     const auto seen = [&](Vec3 point) {
       const Vec3 offset = chain.origin + point - place_.tip;

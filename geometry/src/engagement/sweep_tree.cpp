@@ -85,12 +85,13 @@ Division division_of(const Curve& path) {
 void SweepTree::reserve(std::size_t sweeps) {
   constexpr std::size_t kUsualChainSweeps = 4;  // Where there are many, most are short.
   travel_mm.reserve(sweeps + 1);
-  values_.reserve(sweeps * ChainSweeps::kFields + kFanOut);
+  values_.reserve(sweeps * ChainSweeps::kFields + 2 * kFanOut);
   chains.reserve(sweeps / kUsualChainSweeps);
 }
 
 std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
   const auto first = static_cast<std::uint32_t>(travel_mm.size() - 1);
+  if (tool_ == nullptr || tool_->profile != &tool) tool_ = &outlines_.try_emplace(&tool, tool).first->second;
   if (!path.is_arc() || path.bounds().min.z >= stock_bounds.max.z) {
     add_sweep(path, tool);
     return first;
@@ -130,20 +131,20 @@ void SweepTree::add_sweep(const Curve& path, const Profile& tool) {
       static_cast<float>(box.max.x + radius),
       static_cast<float>(box.max.y + radius),
       static_cast<float>(box.min.z - kSliverMm),
-      static_cast<float>(std::min(stock_bounds.max.z, box.min.z + tool.nose_height_mm()) - 2 * kSliverMm),
-      static_cast<float>(tool.cone_slope() > 0 ? 1 / tool.cone_slope() : 0)};
+      static_cast<float>(box.min.z - 2 * kSliverMm + (radius - 4 * kSliverMm - tool_->hull_radius) / std::max(tool_->spread, 1e-4F)),
+      tool_->spread};
   Chain& chain = open_chain_;
   if (chain.count > 0) {
     Reach joined = chain.reach;
     joined.include(reach);
     const float width_mm = std::max(joined.max_x - joined.min_x, joined.max_y - joined.min_y);
-    if (chain.tool != &tool || chain.first_sweep + chain.count != sweep || chain.count == kFanOut ||
+    if (chain.tool != tool_ || chain.first_sweep + chain.count != sweep || chain.count == kFanOut ||
         width_mm > kWidestChain * 2 * radius || turns_too_far(path, tool)) {
       close_chain();
     }
   }
   if (chain.count == 0) {
-    chain = {.tool = &tool, .reach = reach, .first_sweep = sweep};
+    chain = {.tool = tool_, .reach = reach, .first_sweep = sweep};
     open_heading_ = {};
     has_climbed_ = false;
     turns_too_far(path, tool);
@@ -181,7 +182,7 @@ void SweepTree::close_chain() {
 
 void SweepTree::finish() {
   if (open_chain_.count > 0) close_chain();
-  values_.resize(values_.size() + kFanOut);  // A whole vector is loaded, however short the last chain.
+  values_.resize(values_.size() + 2 * kFanOut);  // A whole vector is loaded, however short the last chain.
   std::vector<Item> items;
   items.reserve(chains.size());
   for (const Chain& chain : chains)

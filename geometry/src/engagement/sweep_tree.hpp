@@ -3,11 +3,12 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
 
 #include "base/curve.hpp"
-#include "geometry/profile.hpp"
+#include "engagement/outline.hpp"
 #include "geometry/stock.hpp"
 
 namespace grainforce::geometry {
@@ -45,7 +46,7 @@ struct Chord {
 /// The space in which some sweeps can have removed wood.
 struct Reach {
   float min_x, min_y, max_x, max_y, min_z;
-  float widest_z, taper;  ///< Below that height a cone's reach draws in, by this much for each mm.
+  float widest_z, taper;  ///< Below that height a pointed or round tool's reach draws in, by this much for each mm.
 
   void include(const Reach& other);
 };
@@ -80,7 +81,7 @@ struct ChainSweeps {
 struct Chain {
   Vec3 origin;  ///< The end of the last sweep.
   double end_travel_mm = 0;
-  const Profile* tool = nullptr;
+  const Outline* tool = nullptr;
   Reach reach;
   std::uint32_t first_sweep = 0;
   std::uint32_t first_value = 0;
@@ -149,6 +150,8 @@ struct SweepTree {
   void close_chain();
   Item build_branch(std::span<Item> items);
 
+  std::map<const Profile*, Outline> outlines_;
+  const Outline* tool_ = nullptr;  ///< Of the last sweep.
   std::vector<float> values_;
   Chain open_chain_;
   Vec3 open_heading_;  ///< Of the open chain's first sweep that has one, seen from above.

@@ -67,6 +67,7 @@ struct EngagementFinder::State {
 
   const SweepTree& tree;
   Place place;
+  std::optional<Outline> outline;
   double level_run_mm = 0;  ///< What is left of the move, where it is a level line.
   PointProbes points{};
   ColumnProbes columns{};
@@ -138,6 +139,7 @@ std::vector<EngagedArc> EngagementFinder::State::survey() {
   }
   for (Round round = Round::first; !flank.is_done() || !flat.is_done(); round = Round::later) {
     points.clear();
+    if (round == Round::first) points.ring_step_mm = 0;
     flank.ask(points);
     flat.ask(points);
     const bool has_new_rings = flank.has_new_rings() || flat.has_new_rings();
@@ -161,6 +163,7 @@ Engagement EngagementFinder::find_over(std::uint32_t move, const Curve& path, co
                                        double from_t, double to_t) {
   State& s = *state_;
   Place& place = s.place;
+  if (place.tool != &tool) place.outline = &s.outline.emplace(tool);
   place.tool = &tool;
   place.tip = path.point_at(to_t);
   place.direction = path.direction_at(to_t);

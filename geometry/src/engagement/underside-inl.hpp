@@ -10,7 +10,7 @@
 #include <hwy/highway.h>
 
 #include "base/lanes-inl.hpp"
-#include "engagement/sweep_tree.hpp"
+#include "engagement/near_sweeps.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace grainforce::geometry::HWY_NAMESPACE {
@@ -20,23 +20,6 @@ using namespace grainforce::HWY_NAMESPACE;
 inline constexpr float kUntouched = 1e30F;
 
 HWY_INLINE Floats root(Floats square) { return hn::Sqrt(hn::Max(square, zero())); }
-
-/// A tool's sizes, at hand in single precision.
-struct Outline {
-  float radius, flat, corner, slope, spread, height, joint, joint_height;
-
-  static Outline of(const Profile& tool) {
-    const auto single = [](double value) { return static_cast<float>(value); };
-    return {single(tool.radius_mm()),
-            single(tool.flat_radius_mm()),
-            single(tool.corner_radius_mm()),
-            single(tool.cone_slope()),
-            tool.cone_slope() > 0 ? 1 / single(tool.cone_slope()) : 0,
-            single(tool.nose_height_mm()),
-            single(tool.corner_end_radius_mm()),
-            single(tool.corner_end_height_mm())};
-  }
-};
 
 /// A chord along which a tool is swept, a little wider and lower than it is. "Ahead" is downhill, and the
 /// foot is the lower end.
@@ -136,7 +119,7 @@ struct TaperedNose {
 };
 
 /// The lowest that the tool passes over some points.
-template <typename Nose, bool kLevel = false>
+template <typename Nose, bool kLevel>
 HWY_INLINE Floats underside(const Outline& tool, const Slope& path, Seen at) {
   // The rim is drawn in a hair, so that rounding cannot put it outside the tool.
   const Floats rim2 = hn::MulSub(all(0.999999F), path.radius2, at.beside * at.beside);
@@ -170,48 +153,22 @@ struct BullNose {
     }
     return low + step;
   }
-  HWY_INLINE static Floats excess(const Outline& tool, const Slope& path, Seen at, Floats rise) {
-    return underside<BullNose>(tool, path, at) - path.foot_z - rise;
-  }
 };
 
-/// A tool swept along a level arc of under half a turn. The tool at the arc's end is left out where `is_open`.
-struct LevelArc {
-  HWY_INLINE static LevelArc of(const Curve& arc, Vec3 origin, float margin, bool is_open) {
-    const Vec3 to_start = (is_open ? arc.to : arc.from) - arc.centre;
-    return {Offset::of(arc.centre - origin),
-            Offset::of(arc.from - origin),
-            Offset::of((is_open ? arc.from : arc.to) - origin),
-            Offset::of((arc.sweep_rad > 0 ? arc.from : arc.to) - arc.centre),
-            Offset::of((arc.sweep_rad > 0 ? arc.to : arc.from) - arc.centre),
-            margin,
-            static_cast<float>(0.5 * (norm_xy(arc.to - arc.centre) + norm_xy(to_start)))};
-  }
-
-  template <typename Nose>
-  HWY_INLINE Floats underside(const Outline& tool, Floats x, Floats y) const {
-    const Floats out_x = x - all(centre.x);
-    const Floats out_y = y - all(centre.y);
-    const Floats past_first = out_y * all(first_spoke.x) - out_x * all(first_spoke.y);
-    const Floats before_last = out_x * all(last_spoke.y) - out_y * all(last_spoke.x);
-    const Floats off_circle = hn::Sqrt(squares(out_x, out_y)) - all(arc_radius);
-    const Floats to_ends2 =
-        hn::Min(squares(x - all(start.x), y - all(start.y)), squares(x - all(end.x), y - all(end.y)));
-    const Floats distance2 = hn::IfThenElse(hn::Min(past_first, before_last) > zero(),
-                                            hn::Min(to_ends2, off_circle * off_circle), to_ends2);
-    return hn::IfThenElse(distance2 <= all((tool.radius + margin) * (tool.radius + margin)),
-                          all(start.z - margin) + Nose::height(tool, all(margin), distance2), all(kUntouched));
-  }
-
-  /// How far from one point to another their line comes nearest to the wood left inside the arc.
-  HWY_INLINE Floats share_nearest_centre(Floats x, Floats y, Floats to_x, Floats to_y) const {
-    const Floats along = (all(centre.x) - x) * (to_x - x) + (all(centre.y) - y) * (to_y - y);
-    return clamp(along / (squares(to_x - x, to_y - y) + all(1e-20F)), zero(), all(1));
-  }
-
-  Offset centre, start, end, first_spoke, last_spoke;
-  float margin, arc_radius;
-};
+template <typename Nose>
+HWY_INLINE Floats underside(const Outline& tool, const LevelArc& arc, Floats x, Floats y) {
+  const Floats out_x = x - all(arc.centre.x);
+  const Floats out_y = y - all(arc.centre.y);
+  const Floats past_first = out_y * all(arc.first_spoke.x) - out_x * all(arc.first_spoke.y);
+  const Floats before_last = out_x * all(arc.last_spoke.y) - out_y * all(arc.last_spoke.x);
+  const Floats off_circle = hn::Sqrt(squares(out_x, out_y)) - all(arc.radius);
+  const Floats to_ends2 =
+      hn::Min(squares(x - all(arc.start.x), y - all(arc.start.y)), squares(x - all(arc.end.x), y - all(arc.end.y)));
+  const Floats distance2 = hn::IfThenElse(hn::Min(past_first, before_last) > zero(),
+                                          hn::Min(to_ends2, off_circle * off_circle), to_ends2);
+  return hn::IfThenElse(distance2 <= all((tool.radius + arc.margin) * (tool.radius + arc.margin)),
+                        all(arc.start.z - arc.margin) + Nose::height(tool, all(arc.margin), distance2), all(kUntouched));
+}
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
