@@ -21,8 +21,7 @@ std::array<double, 2> spoke(const Curve& arc, double t) {
 
 double Curve::radius_mm() const { return radius_at(*this, from); }
 
-double Curve::length_mm() const {
-  if (!is_arc()) return norm(to - from);
+double Curve::arc_length_mm() const {
   const int normal = axes_of(plane)[2];
   const double start_radius = radius_mm();
   const double end_radius = radius_at(*this, to);
@@ -30,11 +29,8 @@ double Curve::length_mm() const {
       {0.5 * (start_radius + end_radius) * sweep_rad, end_radius - start_radius, to[normal] - from[normal]});
 }
 
-Vec3 Curve::point_at(double t) const {
-  if (t <= 0) return from;
-  if (t >= 1) return to;
+Vec3 Curve::arc_point_at(double t) const {
   Vec3 point = from + (to - from) * t;
-  if (!is_arc()) return point;
   const auto [u, v, normal] = axes_of(plane);
   const double radius = std::lerp(radius_mm(), radius_at(*this, to), t);
   const auto [along_u, along_v] = spoke(*this, t);
@@ -43,18 +39,16 @@ Vec3 Curve::point_at(double t) const {
   return point;
 }
 
-Vec3 Curve::direction_at(double t) const {
+Vec3 Curve::arc_velocity_at(double t) const {
   Vec3 velocity = to - from;
-  if (is_arc()) {
-    const auto [u, v, normal] = axes_of(plane);
-    const double start_radius = radius_mm();
-    const double growth = radius_at(*this, to) - start_radius;
-    const double around = (start_radius + growth * t) * sweep_rad;
-    const auto [along_u, along_v] = spoke(*this, t);
-    velocity[u] = growth * along_u - around * along_v;
-    velocity[v] = growth * along_v + around * along_u;
-  }
-  return normalized(velocity);
+  const auto [u, v, normal] = axes_of(plane);
+  const double start_radius = radius_mm();
+  const double growth = radius_at(*this, to) - start_radius;
+  const double around = (start_radius + growth * t) * sweep_rad;
+  const auto [along_u, along_v] = spoke(*this, t);
+  velocity[u] = growth * along_u - around * along_v;
+  velocity[v] = growth * along_v + around * along_u;
+  return velocity;
 }
 
 Curve Curve::part(double t_from, double t_to) const {

@@ -27,9 +27,13 @@ struct Curve {
 
   bool is_arc() const { return sweep_rad != 0; }
   double radius_mm() const;  ///< Of an arc, at its start.
-  double length_mm() const;
-  Vec3 point_at(double t) const;
-  Vec3 direction_at(double t) const;  ///< A unit vector; zero for a curve with no length.
+  double length_mm() const { return is_arc() ? arc_length_mm() : norm(to - from); }
+  Vec3 point_at(double t) const {
+    if (t <= 0 || t >= 1) return t <= 0 ? from : to;
+    return is_arc() ? arc_point_at(t) : from + (to - from) * t;
+  }
+  /// A unit vector; zero for a curve with no length.
+  Vec3 direction_at(double t) const { return normalized(is_arc() ? arc_velocity_at(t) : to - from); }
   Curve part(double t_from, double t_to) const;
   Box bounds() const {
     Box box{from, from};
@@ -39,6 +43,9 @@ struct Curve {
   }
 
  private:
+  double arc_length_mm() const;
+  Vec3 arc_point_at(double t) const;
+  Vec3 arc_velocity_at(double t) const;
   void include_extremes(Box& box) const;
 };
 

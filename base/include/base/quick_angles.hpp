@@ -5,20 +5,12 @@
 #include <numbers>
 
 // Single-precision angles for the inner loops, at a fraction of the library's cost. Each is good to about
-// 3e-7. The first two polynomials are 4.4.46 and 4.4.49 of Abramowitz and Stegun.
+// 3e-7.
 namespace grainforce {
 
 inline constexpr float kHalfTurnRad = std::numbers::pi_v<float>;
 
-inline float quick_acos(float cosine) {
-  const float x = std::abs(cosine);
-  const float x2 = x * x;
-  const float low = 1.5707963050F - 0.2145988016F * x + x2 * (0.0889789874F - 0.0501743046F * x);
-  const float high = 0.0308918810F - 0.0170881256F * x + x2 * (0.0066700901F - 0.0012624911F * x);
-  const float acute_rad = std::sqrt(1 - x) * (low + x2 * x2 * high);
-  return cosine < 0 ? kHalfTurnRad - acute_rad : acute_rad;
-}
-
+/// Abramowitz and Stegun, 4.4.49.
 inline float quick_atan2(float y, float x) {
   const float rise = std::abs(y);
   const float run = std::abs(x);

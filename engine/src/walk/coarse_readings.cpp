@@ -60,14 +60,18 @@ Reading CoarseReadings::read_start(std::size_t move) {
 }
 
 // Where the move is cut off at the stock's bounds, it is still in air.
-void CoarseReadings::start(std::size_t move, double t) { readings_.assign(1, t == 0 ? read_start(move) : reader_.read({}, t)); }
+void CoarseReadings::start(std::size_t move, double t) {
+  readings_.assign(1, t == 0 ? read_start(move) : reader_.read({}, t));
+}
 
-std::span<Reading> CoarseReadings::read_again(std::size_t move, std::span<const double> stations, const Trail& trail,
-                                              std::span<const Trail::Place> places) {
+std::span<Reading> CoarseReadings::read_again(std::size_t move, std::span<const double> stations,
+                                              const Trail& trail, std::span<const Trail::Place> places) {
   constexpr double kSameT = 1e-9;
   const gcode::MoveOrigin origin = simulation_.origin(move);
   const Curve& path = reader_.simulator().move().path;
-  const auto own_t = [&](const Trail::Place& place) { return (place.t - origin.from_t) / (origin.to_t - origin.from_t); };
+  const auto own_t = [&](const Trail::Place& place) {
+    return (place.t - origin.from_t) / (origin.to_t - origin.from_t);
+  };
   start(move, stations.front());
   geometry::Engagement engagement;
   // A stretch that a piece's end divides was bounded by a reading that the piece may not have.
@@ -82,7 +86,8 @@ std::span<Reading> CoarseReadings::read_again(std::size_t move, std::span<const 
     engagement.tip = path.point_at(end_t);
     engagement.direction = path.direction_at(end_t);
     engagement.arcs.assign(arcs.begin(), arcs.end());
-    Reading& reading = readings_.emplace_back(reader_.read(engagement, t > stations.back() - kSameT ? stations.back() : t));
+    Reading& reading =
+        readings_.emplace_back(reader_.read(engagement, t > stations.back() - kSameT ? stations.back() : t));
     reading.is_bound = place.is_bound;
     reading.needs_proof = std::exchange(is_divided, false) || place.needs_proof;
   }
@@ -100,7 +105,16 @@ std::span<Reading> CoarseReadings::read(std::size_t move, std::span<const double
   start(move, stations[0]);
   std::size_t next_look = 1;
   std::size_t patience = 1;
+  std::size_t next_leap = 1;
+  std::size_t leap_patience = 1;
   for (std::size_t i = 1; i < stations.size(); ++i) {
+    if (i >= next_leap && stations.size() > 2 && readings_.back().edge_mm_rad == 0) {
+      const std::size_t cleared = cross_air(move, stations.subspan(i - 1));
+      leap_patience = cleared > 0 ? 1 : std::min<std::size_t>(2 * leap_patience, 16);
+      i += cleared;
+      next_leap = i + leap_patience;
+      if (i == stations.size()) break;
+    }
     geometry::Engagement engagement = simulator.engagement_at(stations[i]);
     const float edge_before = readings_.back().edge_mm_rad;
     const Reading reading = readings_.emplace_back(reader_.read(engagement, stations[i]));
@@ -119,6 +133,32 @@ std::span<Reading> CoarseReadings::read(std::size_t move, std::span<const double
     i = last;
   }
   return readings_;
+}
+
+/// Leaps over ever more stretches while a bound shows no wood in them. Returns how many it cleared.
+std::size_t CoarseReadings::cross_air(std::size_t move, std::span<const double> stations) {
+  constexpr std::size_t kGrowth = 4;
+  MoveSimulator& simulator = reader_.simulator();
+  const Curve& path = simulator.move().path;
+  const std::size_t most = path.is_arc() ? 1 : stations.size();
+  std::size_t cleared = 0;
+  for (std::size_t leap = is_plunge(path) ? stations.size() : 1; cleared + 1 < stations.size();) {
+    const std::size_t end = std::min(cleared + std::min(leap, most), stations.size() - 1);
+    geometry::Engagement engagement = simulator.engagement_over(stations[cleared], stations[end]);
+    if (!engagement.arcs.empty()) {
+      if (end == cleared + 1) break;
+      // The wood is often at the very end.
+      leap = end + 1 == stations.size() && leap >= stations.size() ? end - cleared - 1
+                                                                   : (end - cleared + kGrowth - 1) / kGrowth;
+      continue;
+    }
+    Reading& reading = readings_.emplace_back(reader_.read(engagement, stations[end]));
+    reading.is_clear = true;
+    if (reading.t == 1) last_end_ = {move, reader_.feeds(), std::move(engagement), reading};
+    cleared = end;
+    leap *= kGrowth;
+  }
+  return cleared;
 }
 
 /// Goes from the first station to the last with the same engagement, reading only as often as the wood

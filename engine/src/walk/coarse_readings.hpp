@@ -30,6 +30,7 @@ class CoarseReadings {
 
   void start(std::size_t move, double t);
   Reading read_start(std::size_t move);
+  std::size_t cross_air(std::size_t move, std::span<const double> stations);
   void read_steady(geometry::Engagement engagement, std::span<const double> stations);
 
   const Simulation& simulation_;

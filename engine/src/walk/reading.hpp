@@ -21,9 +21,10 @@ struct Reading {
   /// Where several teeth cut at once, about how much of their force cancels. 1 in a plain plunge.
   std::optional<float> cancelled_share;
   bool is_at_sharp_turn = false;
-  bool is_bound = false;    ///< It is of a stretch, and counts toward the peaks but not the sums.
-  bool is_trusted = false;  ///< No bound was taken of the stretch that ends here.
-  bool needs_proof = false;  ///< Its bound may not hold at another feed.
+  bool is_bound = false;        ///< It is of a stretch, and counts toward the peaks but not the sums.
+  bool is_trusted = false;      ///< No bound was taken of the stretch that ends here.
+  bool is_clear = false;        ///< That stretch is known to meet no wood.
+  bool needs_proof = false;     ///< Its bound may not hold at another feed.
   std::uint32_t first_arc = 0;  ///< Into Reader::arcs().
   std::uint32_t arc_count = 0;
 };

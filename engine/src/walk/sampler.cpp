@@ -21,6 +21,8 @@ constexpr float kShapeSlack = 1.04F;
 /// reading.
 constexpr double kShortestStretchMm = 0.004;
 constexpr float kUnresolved = 1.25F;
+/// Halving a shorter stretch all the way is quicker than a bound that might spare it.
+constexpr double kShortestWorthBoundMm = 0.04;
 /// In a long program, so does a bound that is no more times as high as this, and sets no record.
 constexpr float kLongProgramSlack = 1.15F;
 constexpr Peaks kUnbounded{.load = std::numeric_limits<float>::infinity(),
@@ -54,7 +56,7 @@ std::size_t Sampler::count_like_stretches(std::span<const Reading> readings) con
   const Curve& path = reader_.simulator().move().path;
   const float edge = readings[1].edge_mm_rad;
   const auto is_alike = [&](const Reading& reading) {
-    return !reading.is_trusted && std::abs(reading.edge_mm_rad - edge) <= 0.02F * edge;
+    return !reading.is_trusted && !reading.is_clear && std::abs(reading.edge_mm_rad - edge) <= 0.02F * edge;
   };
   std::size_t count = 1;
   while (count + 1 < readings.size() && count < kMost && is_alike(readings[count + 1])) ++count;
@@ -147,7 +149,10 @@ void Sampler::refine(const Reading& before, const Reading& after, Peaks bound) {
   const double stretch_mm = (after.t - before.t) * reader_.length_mm();
   const double middle_t = 0.5 * (before.t + after.t);
   bool hides_peak = may_hide_peak(bound, before, after);
-  if (hides_peak) {
+  // The bound of a longer stretch may show a change that lies outside this one.
+  if (hides_peak || (may_swing(bound, before, after) &&
+                     !may_swing({.cancelled_share = bound.cancelled_share}, before, after) &&
+                     stretch_mm > kShortestWorthBoundMm)) {
     const Reading own = reader_.bound(before.t, after.t);
     bound = is_graze(own, stretch_mm) ? Peaks{} : Peaks::of(own);
     hides_peak = may_hide_peak(bound, before, after);
@@ -197,7 +202,7 @@ Sampler::Readings Sampler::sample(std::size_t move) {
   seeks_overloads_only_ = false;
   readings_.assign(1, coarse[0]);
   for (std::size_t i = 1; i < coarse.size();) {
-    if (coarse[i].is_trusted) {
+    if (coarse[i].is_trusted || coarse[i].is_clear) {
       readings_.push_back(coarse[i++]);
       continue;
     }
@@ -212,8 +217,9 @@ void Sampler::add_to(Trail& trail, std::size_t move) const {
   for (const Reading& reading : readings_) {
     if (reading.t == 0) continue;
     const auto arcs = reader_.arcs().subspan(reading.first_arc, reading.arc_count);
-    trail.places.push_back({static_cast<std::uint32_t>(move), static_cast<std::uint32_t>(trail.arcs.size()), reading.arc_count,
-                            reading.is_bound, reading.is_trusted || reading.needs_proof, reading.t});
+    trail.places.push_back({static_cast<std::uint32_t>(move), static_cast<std::uint32_t>(trail.arcs.size()),
+                            reading.arc_count, reading.is_bound, reading.is_trusted || reading.needs_proof,
+                            reading.t});
     trail.arcs.insert(trail.arcs.end(), arcs.begin(), arcs.end());
   }
 }

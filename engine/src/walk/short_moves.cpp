@@ -63,6 +63,7 @@ bool trust_short_stretches(const Reader& reader, const Peaks& heaviest, std::spa
   for (std::size_t i = 1; i < readings.size(); ++i) {
     const Reading& before = readings[i - 1];
     Reading& after = readings[i];
+    if (after.is_clear) continue;
     if (is_light(reader, heaviest, before, after)) {
       after.is_trusted = true;
     } else if (is_even(reader, before, after)) {

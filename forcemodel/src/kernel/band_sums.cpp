@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
@@ -36,6 +37,15 @@ constexpr auto kTrialTerms = [] {
   return terms;
 }();
 
+/// One of some bands.
+struct Band {
+  const Bands& bands;
+  std::size_t index;
+
+  float operator[](Bands::Values Bands::*values) const { return (bands.*values)[index]; }
+  float grain(std::size_t term) const { return bands.grain[term][index]; }
+};
+
 /// A value that depends on the fibre's direction, as the terms of its series.
 template <Fibre kFibre>
 struct Series {
@@ -55,11 +65,11 @@ struct Series {
 };
 
 // With a = f·t and b = −f·n, cos 2GA and sin 2GA are (a² − b²) and 2ab over a² + b², so no angle is needed.
-HWY_INLINE Floats known_grain_factor(const PooledCoefficients& law, const Band& band, Floats sine,
-                                     Floats cosine) {
-  const Floats a = hn::MulSub(all(band.grain[0]), sine, all(band.grain[1]) * cosine);
-  const Floats outward = hn::MulAdd(all(band.grain[0]), cosine, all(band.grain[1]) * sine);
-  const Floats b = hn::NegMulAdd(outward, all(band.sin_kappa), all(band.cos_kappa * band.grain[2]));
+HWY_INLINE Floats known_grain_factor(const PooledCoefficients& law, Band band, Floats sine, Floats cosine) {
+  const Floats a = hn::MulSub(all(band.grain(0)), sine, all(band.grain(1)) * cosine);
+  const Floats outward = hn::MulAdd(all(band.grain(0)), cosine, all(band.grain(1)) * sine);
+  const Floats b =
+      hn::NegMulAdd(outward, all(band[&Bands::sin_kappa]), all(band[&Bands::cos_kappa] * band.grain(2)));
   const Floats in_plane = hn::MulAdd(a, a, hn::MulAdd(b, b, all(1e-12F)));
   const Floats twice_b = (b + b) / in_plane;
   const Floats cos_2ga = hn::NegMulAdd(twice_b, b, all(1));
@@ -80,7 +90,7 @@ struct Edge {
   Floats sine, cosine, chip_share, tangential_n_mm;
 
   /// Chebyshev fits, good to 5e-5 within half a turn of zero.
-  HWY_INLINE Edge(const BandCut& cut, const Band& band, Floats azimuth_rad) {
+  HWY_INLINE Edge(const BandCut& cut, Band band, Floats azimuth_rad) {
     const Floats x2 = azimuth_rad * azimuth_rad;
     const Floats x4 = x2 * x2;
     const auto even = [&](float a, float b, float c, float d, float e) HWY_ATTR {
@@ -89,40 +99,40 @@ struct Edge {
     };
     cosine = even(0.99995618F, -0.49977985F, 0.041488516F, -0.0013379243F, 1.8717598e-05F);
     sine = even(0.9999959F, -0.16664606F, 0.0083166775F, -0.00019366198F, 2.1922649e-06F) * azimuth_rad;
-    chip_share = hn::MulSub(cosine, all(band.sideways), all(band.rising));
+    chip_share = hn::MulSub(cosine, all(band[&Bands::sideways]), all(band[&Bands::rising]));
     // The edge's own force fades in with the thinnest chips.
     const Floats chip = hn::Max(chip_share, zero()) * all(cut.feed_per_tooth_mm);
-    tangential_n_mm =
-        hn::MulAdd(hn::Min(chip, all(kFadeChipMm)), all(cut.edge_per_fade), chip) * all(band.level_n_mm2);
+    tangential_n_mm = hn::MulAdd(hn::Min(chip, all(kFadeChipMm)), all(cut.edge_per_fade), chip) *
+                      all(band[&Bands::level_n_mm2]);
   }
 
   /// The mean over an arc is lower than the force at its middle where the fade ends within it.
-  HWY_INLINE Floats mean_tangential_n_mm(const BandCut& cut, const Band& band, Floats arc_rad) const {
-    const Floats spread =
-        hn::MulAdd(hn::Abs(sine), arc_rad * all(0.5F * band.sideways * cut.feed_per_tooth_mm), all(1e-9F));
+  HWY_INLINE Floats mean_tangential_n_mm(const BandCut& cut, Band band, Floats arc_rad) const {
+    const Floats spread = hn::MulAdd(
+        hn::Abs(sine), arc_rad * all(0.5F * band[&Bands::sideways] * cut.feed_per_tooth_mm), all(1e-9F));
     const Floats to_fade = hn::Abs(hn::MulSub(chip_share, all(cut.feed_per_tooth_mm), all(kFadeChipMm)));
     const Floats beyond = hn::Max(spread - to_fade, zero());
-    return hn::NegMulAdd(beyond * beyond, all(0.25F * cut.edge_per_fade * band.level_n_mm2) / spread,
+    return hn::NegMulAdd(beyond * beyond, all(0.25F * cut.edge_per_fade * band[&Bands::level_n_mm2]) / spread,
                          tangential_n_mm);
   }
 };
 
 template <Fibre kFibre>
-HWY_INLINE Series<kFibre> grain_factor(const BandCut& cut, const Band& band, Floats sine, Floats cosine) {
+HWY_INLINE Series<kFibre> grain_factor(const BandCut& cut, Band band, Floats sine, Floats cosine) {
   Series<kFibre> grain;
   if constexpr (kFibre == Fibre::ignored) {
     grain.terms[0] = all(1);
   } else if constexpr (kFibre == Fibre::known) {
     grain.terms[0] = known_grain_factor(*cut.law, band, sine, cosine);
   } else {
-    grain.terms[0] = all(band.grain[0]);
+    grain.terms[0] = all(band.grain(0));
     const Floats cos_2 = hn::MulSub(cosine, cosine + cosine, all(1));
     const Floats sin_2 = sine * (cosine + cosine);
     const Floats cos_4 = hn::MulSub(cos_2, cos_2 + cos_2, all(1));
     const Floats sin_4 = sin_2 * (cos_2 + cos_2);
     const auto turn = [&](std::size_t term, Floats cos_n, Floats sin_n) HWY_ATTR {
-      grain.terms[term] = hn::MulAdd(all(band.grain[term]), cos_n, all(band.grain[term + 1]) * sin_n);
-      grain.terms[term + 1] = hn::MulSub(all(band.grain[term]), sin_n, all(band.grain[term + 1]) * cos_n);
+      grain.terms[term] = hn::MulAdd(all(band.grain(term)), cos_n, all(band.grain(term + 1)) * sin_n);
+      grain.terms[term + 1] = hn::MulSub(all(band.grain(term)), sin_n, all(band.grain(term + 1)) * cos_n);
     };
     turn(1, cos_2, sin_2);
     turn(3, cos_4, sin_4);
@@ -150,7 +160,7 @@ HWY_INLINE float worst_total(const Series<kFibre>& series) {
 
 // Gauss–Legendre nodes crowd at the ends of a band, where the force fades out within a few degrees.
 template <Fibre kFibre, bool kHolding>
-BandMeans means_of(const BandCut cut, std::span<const Band> bands) {
+BandMeans means_of(const BandCut cut, const Bands& bands) {
   static constexpr std::array<float, kPlaces> kNodes{
       -0.989401F, -0.944575F, -0.865631F, -0.755404F, -0.617876F, -0.458017F, -0.281604F, -0.095013F,
       0.095013F,  0.281604F,  0.458017F,  0.617876F,  0.755404F,  0.865631F,  0.944575F,  0.989401F};
@@ -160,18 +170,20 @@ BandMeans means_of(const BandCut cut, std::span<const Band> bands) {
   auto torque = Series<kFibre>::none();
   auto against_feed = torque;
   Floats section = zero();
-  for (const Band& band : bands) {
+  for (Band band{bands, 0}; band.index < bands.count; ++band.index) {
     for (std::size_t i = 0; i < kPlaces; i += lanes()) {
-      const Edge edge(cut, band, hn::MulAdd(load(&kNodes[i]), all(band.half_span_rad), all(band.middle_rad)));
+      const Edge edge(
+          cut, band,
+          hn::MulAdd(load(&kNodes[i]), all(band[&Bands::half_span_rad]), all(band[&Bands::middle_rad])));
       const Series<kFibre> grain = grain_factor<kFibre>(cut, band, edge.sine, edge.cosine);
-      const Floats weight = load(&kWeights[i]) * all(band.half_span_rad * band.width_mm);
-      const Floats patch = weight * all(band.radius_mm);
+      const Floats weight = load(&kWeights[i]) * all(band[&Bands::half_span_rad] * band[&Bands::width_mm]);
+      const Floats patch = weight * all(band[&Bands::radius_mm]);
       section = hn::MulAdd(patch, edge.chip_share, section);
       torque.add(edge.tangential_n_mm * patch, grain);
       if constexpr (kHolding) {
-        const Floats ahead = hn::MulAdd(edge.cosine, all(band.outward_ratio), edge.sine);
+        const Floats ahead = hn::MulAdd(edge.cosine, all(band[&Bands::outward_ratio]), edge.sine);
         const Floats along =
-            hn::MulAdd(ahead, all(cut.level_share), all(band.upward_ratio * cut.rising_share));
+            hn::MulAdd(ahead, all(cut.level_share), all(band[&Bands::upward_ratio] * cut.rising_share));
         against_feed.add(edge.tangential_n_mm * weight * along, grain);
       }
     }
@@ -184,15 +196,19 @@ BandMeans means_of(const BandCut cut, std::span<const Band> bands) {
 template <Fibre kFibre, bool kHolding>
 class BandPeaks {
  public:
-  HWY_INLINE BandPeaks(const BandCut& cut, const Teeth& teeth, const Levers& levers)
-      : cut_(cut), teeth_(teeth), levers_(levers), highest_{zero(), zero(), zero(), zero(), zero()} {}
+  HWY_INLINE BandPeaks(const BandCut& cut, const Bands& bands, const Strips& strips, const Levers& levers)
+      : cut_(cut),
+        bands_(bands),
+        strips_(strips),
+        levers_(levers),
+        highest_{zero(), zero(), zero(), zero(), zero()} {}
 
   ForceSums run() {
-    const float step = teeth_.phase_range / kPlaces;
+    const float step = strips_.phase_range / kPlaces;
     alignas(64) std::array<std::array<float, 3 * kPlaces>, kSteering> coarse;
     for (std::size_t i = 0; i < kPlaces; i += lanes()) {
       const Peaks here =
-          look_at(hn::MulAdd(hn::Iota(FloatTag(), i + 0.5F), all(step), all(teeth_.first_phase)));
+          look_at(hn::MulAdd(hn::Iota(FloatTag(), i + 0.5F), all(step), all(strips_.first_phase)));
       store(here.force2, &coarse[0][kPlaces + i]);
       store(here.stress2, &coarse[1][kPlaces + i]);
       if constexpr (kHolding) store(here.lift * here.lift, &coarse[2][kPlaces + i]);
@@ -203,10 +219,10 @@ class BandPeaks {
     const std::uint32_t intervals = summits | summits << 1;
     const int parts = std::popcount(intervals) <= 2 ? 8 : 5;
     for (std::uint32_t left = intervals; left != 0; left &= left - 1) {
-      const float from = teeth_.first_phase + (std::countr_zero(left) - 0.5F) * step;
+      const float from = strips_.first_phase + (std::countr_zero(left) - 0.5F) * step;
       for (int part = 1; part <= parts; ++part) queue(from + step * part / (parts + 1));
     }
-    for (const float phase : teeth_.pulse_phases) queue(phase);
+    for (const float phase : strips_.pulse_phases) queue(phase);
     look_at_waiting();
 
     // The most by which the trials fall short of every direction.
@@ -243,7 +259,7 @@ class BandPeaks {
   struct Tooth {
     Floats azimuth_rad, arc_rad, height_mm, sine, cosine, tangential_n;
     Series<kFibre> grain;
-    const Strip* strip;
+    std::size_t strip;
   };
   /// The force of all teeth, and its moment about the tip.
   struct Resultant {
@@ -255,8 +271,8 @@ class BandPeaks {
     // Both are shares of a squared load.
     constexpr float kMayBeHighest = 0.7F;
     constexpr float kFlat = 0.96F;
-    values[kPlaces - 1] = teeth_.phase_range == 1 ? values[2 * kPlaces - 1] : 0;
-    values[2 * kPlaces] = teeth_.phase_range == 1 ? values[kPlaces] : 0;
+    values[kPlaces - 1] = strips_.phase_range == 1 ? values[2 * kPlaces - 1] : 0;
+    values[2 * kPlaces] = strips_.phase_range == 1 ? values[kPlaces] : 0;
     const Floats least = all(kMayBeHighest * max_of(highest));
     std::uint32_t bits = 0;
     for (std::size_t i = 0; i < kPlaces; i += lanes()) {
@@ -283,50 +299,52 @@ class BandPeaks {
   }
 
   /// Each step is a loop of its own, since a processor can overlap only short ones.
-  HWY_INLINE void add_forces(std::span<const Strip> strips, Floats phase, Resultant& sum) const {
+  HWY_INLINE void add_forces(std::size_t first, std::size_t end, Floats phase, Resultant& sum) const {
     const BandCut cut = cut_;
     Tooth teeth[kStripsAtOnce + 1];
     std::size_t count = 0;
-    for (const Strip& strip : strips) {
-      const Floats offset = phase - all(strip.phase);
+    for (std::size_t strip = first; strip < end; ++strip) {
+      const Floats offset = phase - all(strips_.phase[strip]);
       const Floats tooth_rad = (offset - hn::Round(offset)) * all(cut.pitch_rad);
       // The tooth crosses the strip as a slanted line, of which this part is inside.
-      const Floats from_rad =
-          clamp(tooth_rad - all(strip.half_lag_rad), all(-strip.half_span_rad), all(strip.half_span_rad));
-      const Floats to_rad =
-          clamp(tooth_rad + all(strip.half_lag_rad), all(-strip.half_span_rad), all(strip.half_span_rad));
+      const Floats from_rad = clamp(tooth_rad - all(strips_.half_lag_rad[strip]),
+                                    all(-strips_.half_span_rad[strip]), all(strips_.half_span_rad[strip]));
+      const Floats to_rad = clamp(tooth_rad + all(strips_.half_lag_rad[strip]),
+                                  all(-strips_.half_span_rad[strip]), all(strips_.half_span_rad[strip]));
       const Floats middle_rad = (from_rad + to_rad) * all(0.5F);
-      teeth[count].strip = &strip;
-      teeth[count].azimuth_rad = middle_rad + all(strip.middle_rad);
+      teeth[count].strip = strip;
+      teeth[count].azimuth_rad = middle_rad + all(strips_.middle_rad[strip]);
       teeth[count].arc_rad = to_rad - from_rad;
       teeth[count].height_mm =
-          hn::MulAdd(middle_rad - tooth_rad, all(strip.rise_mm_rad), all(strip.height_mm));
+          hn::MulAdd(middle_rad - tooth_rad, all(strips_.rise_mm_rad[strip]), all(strips_.height_mm[strip]));
       count += hn::AllFalse(FloatTag(), from_rad < to_rad) ? 0 : 1;
     }
     for (Tooth& tooth : std::span(teeth, count)) {
-      const Band& band = *tooth.strip->band;
+      const Band band{bands_, static_cast<std::size_t>(strips_.band[tooth.strip])};
       const Edge edge(cut, band, tooth.azimuth_rad);
       tooth.sine = edge.sine;
       tooth.cosine = edge.cosine;
       tooth.tangential_n = edge.mean_tangential_n_mm(cut, band, tooth.arc_rad) *
-                           (tooth.arc_rad * all(tooth.strip->width_mm_rad));
+                           (tooth.arc_rad * all(strips_.width_mm_rad[tooth.strip]));
     }
     Series<kFibre> force = sum.x, moment = sum.moment_x;
     for (Tooth& tooth : std::span(teeth, count)) {
-      const Band& band = *tooth.strip->band;
+      const Band band{bands_, static_cast<std::size_t>(strips_.band[tooth.strip])};
       const Series<kFibre> grain = tooth.grain = grain_factor<kFibre>(cut, band, tooth.sine, tooth.cosine);
-      const Floats x = hn::MulAdd(all(band.outward_ratio), tooth.cosine, tooth.sine) * tooth.tangential_n;
+      const Floats x =
+          hn::MulAdd(all(band[&Bands::outward_ratio]), tooth.cosine, tooth.sine) * tooth.tangential_n;
       force.add(x, grain);
       moment.add(x * tooth.height_mm, grain);
     }
     sum.x = std::exchange(force, sum.y);
     sum.moment_x = std::exchange(moment, sum.moment_y);
     for (const Tooth& tooth : std::span(teeth, count)) {
-      const Band& band = *tooth.strip->band;
-      const Floats y = hn::MulSub(all(band.outward_ratio), tooth.sine, tooth.cosine) * tooth.tangential_n;
+      const Band band{bands_, static_cast<std::size_t>(strips_.band[tooth.strip])};
+      const Floats y =
+          hn::MulSub(all(band[&Bands::outward_ratio]), tooth.sine, tooth.cosine) * tooth.tangential_n;
       force.add(y, tooth.grain);
       moment.add(y * tooth.height_mm, tooth.grain);
-      if constexpr (kHolding) sum.z.add(tooth.tangential_n * all(band.upward_ratio), tooth.grain);
+      if constexpr (kHolding) sum.z.add(tooth.tangential_n * all(band[&Bands::upward_ratio]), tooth.grain);
     }
     sum.y = force;
     sum.moment_y = moment;
@@ -334,9 +352,8 @@ class BandPeaks {
 
   HWY_NOINLINE Peaks look_at(Floats phase) {
     Resultant sum{Series<kFibre>::none(), sum.x, sum.x, sum.x, sum.x};
-    for (std::size_t first = 0; first < teeth_.strips.size(); first += kStripsAtOnce)
-      add_forces(teeth_.strips.subspan(first, std::min(kStripsAtOnce, teeth_.strips.size() - first)), phase,
-                 sum);
+    for (std::size_t first = 0; first < strips_.count; first += kStripsAtOnce)
+      add_forces(first, std::min(first + kStripsAtOnce, strips_.count), phase, sum);
     const auto& [x, y, z, moment_x, moment_y] = sum;
     Peaks here{zero(), zero(), zero(), zero(), zero()};
     if constexpr (kFibre == Fibre::unknown) {
@@ -380,7 +397,8 @@ class BandPeaks {
   }
 
   const BandCut& cut_;
-  const Teeth& teeth_;
+  const Bands& bands_;
+  const Strips& strips_;
   const Levers& levers_;
   Peaks highest_;
   std::size_t waiting_count_ = 0;
@@ -398,14 +416,14 @@ HWY_INLINE auto for_cut(const BandCut& cut, const Action& action) {
   return with_fibre.template operator()<Fibre::ignored>();
 }
 
-BandMeans sum_bands(const BandCut& cut, std::span<const Band> bands) {
+BandMeans sum_bands(const BandCut& cut, const Bands& bands) {
   return for_cut(
       cut, [&]<Fibre kFibre, bool kHolding>() HWY_ATTR { return means_of<kFibre, kHolding>(cut, bands); });
 }
 
-ForceSums find_peaks(const BandCut& cut, const Teeth& teeth, const Levers& levers) {
+ForceSums find_peaks(const BandCut& cut, const Bands& bands, const Strips& strips, const Levers& levers) {
   return for_cut(cut, [&]<Fibre kFibre, bool kHolding>()
-                          HWY_ATTR { return BandPeaks<kFibre, kHolding>(cut, teeth, levers).run(); });
+                          HWY_ATTR { return BandPeaks<kFibre, kHolding>(cut, bands, strips, levers).run(); });
 }
 
 }  // namespace grainforce::forcemodel::kernel::HWY_NAMESPACE
@@ -417,12 +435,12 @@ namespace grainforce::forcemodel::kernel {
 HWY_EXPORT(sum_bands);
 HWY_EXPORT(find_peaks);
 
-BandMeans sum_bands(const BandCut& cut, std::span<const Band> bands) {
+BandMeans sum_bands(const BandCut& cut, const Bands& bands) {
   return HWY_DYNAMIC_DISPATCH(sum_bands)(cut, bands);
 }
 
-ForceSums find_peaks(const BandCut& cut, const Teeth& teeth, const Levers& levers) {
-  return HWY_DYNAMIC_DISPATCH(find_peaks)(cut, teeth, levers);
+ForceSums find_peaks(const BandCut& cut, const Bands& bands, const Strips& strips, const Levers& levers) {
+  return HWY_DYNAMIC_DISPATCH(find_peaks)(cut, bands, strips, levers);
 }
 
 }  // namespace grainforce::forcemodel::kernel

@@ -22,6 +22,7 @@ struct Model {
   /// Calls `visit` with each part of the arc that lies in one layer of the wood.
   template <typename Visit>
   void for_each_layer(const geometry::EngagedArc& arc, double tip_z, const Visit& visit) const {
+    if (layer_heights_mm.empty()) return visit(arc);
     float from_mm = arc.bottom_mm();
     for (auto layer = std::ranges::upper_bound(layer_heights_mm, tip_z + from_mm);
          layer != layer_heights_mm.end() && *layer < tip_z + arc.top_mm(); ++layer) {
@@ -41,11 +42,13 @@ struct Model {
   const float pitch_rad;
 };
 
+/// A tooth passes an arc in next to no time if that is this share of its time in wood.
+inline constexpr float kBriefShare = 1.0F / 8;
+
 /// Notes the spindle angle of an arc that a tooth passes in next to no time, unless the arc is slight. The
 /// angles are in pitches.
 inline void add_pulse(float phase, float pitches, float phase_range, float width_mm, float depth_mm,
                       std::vector<float>& pulse_phases) {
-  constexpr float kBriefShare = 1.0F / 8;
   constexpr float kLeastShareOfDepth = 0.1F;
   if (pitches > kBriefShare * phase_range || width_mm < kLeastShareOfDepth * depth_mm) return;
   if (pulse_phases.empty() || std::abs(phase - pulse_phases.back()) > 0.25F * pitches)

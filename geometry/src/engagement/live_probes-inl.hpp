@@ -9,8 +9,8 @@
 #include <hwy/highway.h>
 
 #include "base/lanes-inl.hpp"
-#include "engagement/probes.hpp"
 #include "engagement/near_sweeps-inl.hpp"
+#include "engagement/probes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace grainforce::geometry::HWY_NAMESPACE {
@@ -55,11 +55,13 @@ class BoundsFinder {
   HWY_INLINE void include(hn::Mask<FloatTag> alive, Floats x, Floats y, Floats z) {
     const Floats out = z * all(spread_);
     const Floats values[kValues]{hn::Neg(x), hn::Neg(y), x, y, z, out - x, out - y, out + x, out + y};
-    for (std::size_t i = 0; i < kValues; ++i) mosts_[i] = hn::IfThenElse(alive, hn::Max(mosts_[i], values[i]), mosts_[i]);
+    for (std::size_t i = 0; i < kValues; ++i)
+      mosts_[i] = hn::IfThenElse(alive, hn::Max(mosts_[i], values[i]), mosts_[i]);
   }
   HWY_INLINE Bounds bounds() const {
     const auto rectangle = [&](std::size_t i) HWY_ATTR {
-      return Rectangle{-max_of(mosts_[i]), -max_of(mosts_[i + 1]), max_of(mosts_[i + 2]), max_of(mosts_[i + 3])};
+      return Rectangle{-max_of(mosts_[i]), -max_of(mosts_[i + 1]), max_of(mosts_[i + 2]),
+                       max_of(mosts_[i + 3])};
     };
     const Rectangle box = rectangle(0);
     return {box, max_of(mosts_[4]), spread_ > 0 ? rectangle(5) : box};
@@ -72,11 +74,16 @@ class BoundsFinder {
   Floats mosts_[kValues];
 };
 
-/// The points that are still in wood, or beside a gap that may be. They can be packed together, so that vectors
-/// stay full.
+/// The points that are still in wood, or beside a gap that may be. They can be packed together, so that
+/// vectors stay full.
 class LivePoints {
  public:
-  LivePoints(const Place& place, PointProbes& probes) : place_(place), probes_(probes), now_(&probes) { place_fans(probes, kTieMm); }
+  /// Hints with under this share of the best one's merit wait for the search, when few points are left.
+  static constexpr float kLeadingShare = 0.25F;
+
+  LivePoints(const Place& place, PointProbes& probes) : place_(place), probes_(probes), now_(&probes) {
+    place_fans(probes, kTieMm);
+  }
 
   bool empty() const { return now_->count == 0; }
   std::size_t vectors() const { return now_->count / lanes(); }
@@ -103,12 +110,13 @@ class LivePoints {
       std::uint64_t& gap_word = set.gap_bits[first / kWord];
       std::uint64_t wood = wood_word >> first % kWord & step_bits;
       std::uint64_t gaps = gap_word >> first % kWord & step_bits;
-      for (NearSweeps::Slots left = slots; left != 0; left &= left - 1) {
+      for (NearSweeps::Slots left = slots; left != 0 && (wood | gaps) != 0; left &= left - 1) {
         const std::size_t slot = std::countr_zero(left);
         std::uint64_t held = 0;
         for (std::size_t i = 0; i < step; i += 2 * lanes()) {
           Floats lows[2];
-          Gauge<true, 2>(place_, set.x_mm.data(), set.y_mm.data(), set.z_mm.data(), {first + i, first + i + lanes()})
+          Gauge<true, 2>(place_, set.x_mm.data(), set.y_mm.data(), set.z_mm.data(),
+                         {first + i, first + i + lanes()})
               .measure(near, near.slots[slot], lows);
           held |= (bits_of(lows[0] < zero()) | std::uint64_t{bits_of(lows[1] < zero())} << lanes()) << i;
         }
@@ -151,7 +159,8 @@ class LivePoints {
         const std::uint32_t first = std::countr_zero(alive);
         const std::uint32_t length = std::countr_one(gaps >> first) + 1;
         to += to % kRow + length > kRow ? -to % kRow : 0;
-        const Piece piece = pieces_[count++] = {static_cast<std::uint32_t>(word * kWord + first), to, (1U << length) - 1};
+        const Piece piece =
+            pieces_[count++] = {static_cast<std::uint32_t>(word * kWord + first), to, (1U << length) - 1};
         alive &= ~(std::uint64_t{piece.bits} << first);
         packed_.wood_bits[to / kWord] |= (wood >> first & piece.bits) << to % kWord;
         packed_.gap_bits[to / kWord] |= (gaps >> first & piece.bits) << to % kWord;
@@ -186,6 +195,8 @@ class LivePoints {
 /// The vectors of columns in which some wood is left.
 class LiveColumns {
  public:
+  static constexpr float kLeadingShare = 0;
+
   LiveColumns(const Place& place, ColumnProbes& probes) : place_(place), probes_(probes) {
     place_fans(probes, 0);
     probes.gap_tops_mm()[-1] = kGone;
@@ -214,20 +225,26 @@ class LiveColumns {
   /// Lowers the probes, and each gap to the higher of one slot's undersides at its two ends.
   HWY_NOINLINE void cut(const NearSweeps& near, NearSweeps::Slots slots, Effects& effects) {
     alignas(64) Positions::Array lows_mm;
-    for (; slots != 0; slots &= slots - 1) {
+    for (; slots != 0 && count_ > 0; slots &= slots - 1) {
       const std::size_t slot = std::countr_zero(slots);
       Floats deepest = zero();
-      const auto measure = [&]<std::size_t kVectors>(const std::array<std::size_t, kVectors>& firsts) HWY_ATTR {
-        Floats lows[kVectors];
-        Gauge<false, kVectors>(place_, probes_.x_mm.data(), probes_.y_mm.data(), nullptr, firsts).measure(near, near.slots[slot], lows);
-        for (std::size_t i = 0; i < kVectors; ++i) {
-          store(lows[i], &lows_mm[firsts[i]]);
-          deepest = hn::Max(deepest, load(&ceiling_mm_[firsts[i]]) - lows[i]);
-        }
-      };
-      for (std::size_t i = 0; i + 1 < count_; i += 2) measure(std::array<std::size_t, 2>{firsts_[i], firsts_[i + 1]});
+      const auto measure =
+          [&]<std::size_t kVectors>(const std::array<std::size_t, kVectors>& firsts) HWY_ATTR {
+            Floats lows[kVectors];
+            Gauge<false, kVectors>(place_, probes_.x_mm.data(), probes_.y_mm.data(), nullptr, firsts)
+                .measure(near, near.slots[slot], lows);
+            for (std::size_t i = 0; i < kVectors; ++i) {
+              store(lows[i], &lows_mm[firsts[i]]);
+              deepest = hn::Max(deepest, load(&ceiling_mm_[firsts[i]]) - lows[i]);
+            }
+          };
+      for (std::size_t i = 0; i + 1 < count_; i += 2)
+        measure(std::array<std::size_t, 2>{firsts_[i], firsts_[i + 1]});
       if (count_ % 2 == 1) measure(std::array<std::size_t, 1>{firsts_[count_ - 1]});
-      if (!hn::AllFalse(FloatTag(), deepest > zero())) effects.add(slot, lower_to(lows_mm), true);
+      if (hn::AllFalse(FloatTag(), deepest > zero())) continue;
+      const std::size_t lowered = lower_to(lows_mm);
+      effects.add(slot, lowered, true);
+      if (lowered >= lanes() && (slots & (slots - 1)) != 0) pack();
     }
   }
 
@@ -256,12 +273,14 @@ class LiveColumns {
       const auto lower = [&](float* tops_mm, Floats to) HWY_ATTR {
         const Floats top = load(tops_mm);
         const auto is_lower = to < top - all(kTieMm);
-        store(hn::IfThenElse(is_lower, hn::IfThenElse(to < all(probes_.floor_mm), all(kGone), to), top), tops_mm);
+        store(hn::IfThenElse(is_lower, hn::IfThenElse(to < all(probes_.floor_mm), all(kGone), to), top),
+              tops_mm);
         return is_lower;
       };
       const Floats under = load(&lows_mm[i]);
-      lowered += hn::CountTrue(FloatTag(), hn::Or(lower(&probes_.z_mm[i], under),
-                                                  lower(probes_.gap_tops_mm() + i, hn::Max(under, load(&lows_mm[i + 1])))));
+      lowered += hn::CountTrue(
+          FloatTag(), hn::Or(lower(&probes_.z_mm[i], under),
+                             lower(probes_.gap_tops_mm() + i, hn::Max(under, load(&lows_mm[i + 1])))));
     }
     return lowered;
   }

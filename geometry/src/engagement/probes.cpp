@@ -4,6 +4,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engagement/probes.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -28,11 +29,16 @@ class Descent {
       near_.arcs[near_.arc_count++] = LevelArc::of(*place_.own_arc, place_.tip, 0, true);
       near_.slots[near_.slot_count++] = {place_.outline, kNoChain, 0, 0, 0, 1, false};
     }
-    for (std::size_t i = 0; i < Leads::kMostHints && leads_.hints.merits[i] > 0; ++i) {
-      if (tree_.chains[leads_.hints.chains[i]].first_sweep < place_.sweep) queue(leads_.hints.chains[i]);
-    }
+    const Leads::Hints& hints = leads_.hints;
+    std::size_t hint = 0;
+    const auto queue_hints_over = [&](float merit) {
+      for (; hint < Leads::kMostHints && hints.merits[hint] > merit; ++hint)
+        queue(hints.chains[hint], tree_.chains[hints.chains[hint]].first_sweep < place_.sweep);
+    };
+    queue_hints_over(Live::kLeadingShare * hints.merits[0]);
     try_waiting(false);
     near_.hinted_count = near_.slot_count;
+    if (!live_.empty()) queue_hints_over(0);
     if (!tree_.branches.empty() && !live_.empty()) visit_branch(tree_.branches[0]);
     try_waiting(true);
     leads_.hints = useful_;
@@ -57,17 +63,22 @@ class Descent {
     std::uint32_t bits = 0;
     for (std::size_t i = 0; i < kFanOut; i += lanes()) {
       const auto overlaps = [&](const Rectangle& box, Floats inset) HWY_ATTR {
-        return hn::And(hn::And(load(&branch.min_x[i]) + inset <= all(box.max_x), load(&branch.max_x[i]) - inset >= all(box.min_x)),
-                       hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y), load(&branch.max_y[i]) - inset >= all(box.min_y)));
+        return hn::And(hn::And(load(&branch.min_x[i]) + inset <= all(box.max_x),
+                               load(&branch.max_x[i]) - inset >= all(box.min_x)),
+                       hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y),
+                               load(&branch.max_y[i]) - inset >= all(box.min_y)));
       };
       const auto earlier =
           hn::LoadU(whole, &branch.first_sweep[i]) < hn::Set(whole, static_cast<std::int32_t>(place_.sweep));
-      auto matters = hn::And(load(&branch.min_z[i]) < all(on_bed_.max_z), hn::RebindMask(FloatTag(), earlier));
+      auto matters =
+          hn::And(load(&branch.min_z[i]) < all(on_bed_.max_z), hn::RebindMask(FloatTag(), earlier));
       const Floats taper = load(&branch.taper[i]);
       const Floats widest_z = load(&branch.widest_z[i]);
-      matters = hn::And(matters, overlaps(on_bed_.box, hn::Max(zero(), widest_z - all(on_bed_.max_z)) * taper));
+      matters =
+          hn::And(matters, overlaps(on_bed_.box, hn::Max(zero(), widest_z - all(on_bed_.max_z)) * taper));
       if (const float spread = place_.outline->spread; spread > 0)
-        matters = hn::And(matters, hn::Or(taper != all(spread), overlaps(on_bed_.spread_box, widest_z * taper)));
+        matters =
+            hn::And(matters, hn::Or(taper != all(spread), overlaps(on_bed_.spread_box, widest_z * taper)));
       bits |= bits_of(matters) << i;
     }
     return bits;
@@ -90,11 +101,13 @@ class Descent {
   HWY_INLINE bool is_hinted(std::uint32_t chain) const {
     int found = 0;
     for (std::size_t i = 0; i < Leads::kMostHints; ++i)
-      found |= static_cast<int>(leads_.hints.chains[i] == chain) & static_cast<int>(leads_.hints.merits[i] > 0);
+      found |=
+          static_cast<int>(leads_.hints.chains[i] == chain) & static_cast<int>(leads_.hints.merits[i] > 0);
     return found != 0;
   }
 
   HWY_INLINE void queue(std::uint32_t chain, bool is_wanted = true) {
+    hwy::Prefetch(&tree_.chains[chain]);
     waiting_[waiting_count_] = chain;
     waiting_count_ += is_wanted ? 1 : 0;
     if (waiting_count_ == waiting_.size()) try_waiting(false);
