@@ -109,10 +109,6 @@ TEST(Proof, FindsAndCorrectsWhatThePlanWasBlindTo) {
   FirstPass blind = first_pass(walked.program, walked.job, {});
   ASSERT_GT(blind.analysis.moves.back().load, 1.5);
   blind.analysis.moves.back() = {.bounded = false};
-  // What is left of that move is its end, in air.
-  Trail& trail = blind.trails.back();
-  std::erase_if(trail.places, [&](const Trail::Place& place) { return place.move + 1 == walked.program.moves.size() && place.t < 1; });
-  trail.places.back().needs_proof = true;
 
   const Optimization result = optimize_after(std::move(blind), walked.program, walked.job, {});
   EXPECT_EQ(result.slowed_moves, 1U);

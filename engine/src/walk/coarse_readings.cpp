@@ -1,7 +1,5 @@
 #include "walk/coarse_readings.hpp"
 
-#include <utility>
-
 #include "walk/stations.hpp"
 
 namespace grainforce {
@@ -59,50 +57,11 @@ Reading CoarseReadings::read_start(std::size_t move) {
   return fresh.sample.load < inherited.sample.load ? inherited : fresh;
 }
 
-// Where the move is cut off at the stock's bounds, it is still in air.
-void CoarseReadings::start(std::size_t move, double t) {
-  readings_.assign(1, t == 0 ? read_start(move) : reader_.read({}, t));
-}
-
-std::span<Reading> CoarseReadings::read_again(std::size_t move, std::span<const double> stations,
-                                              const Trail& trail, std::span<const Trail::Place> places) {
-  constexpr double kSameT = 1e-9;
-  const gcode::MoveOrigin origin = simulation_.origin(move);
-  const Curve& path = reader_.simulator().move().path;
-  const auto own_t = [&](const Trail::Place& place) {
-    return (place.t - origin.from_t) / (origin.to_t - origin.from_t);
-  };
-  start(move, stations.front());
-  geometry::Engagement engagement;
-  // A stretch that a piece's end divides was bounded by a reading that the piece may not have.
-  bool is_divided = origin.from_t > 0;
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    const Trail::Place& place = places[i];
-    const double t = own_t(place);
-    const double end_t = place.is_bound ? own_t(places[i + 1]) : t;
-    if (end_t > stations.back() + kSameT) break;
-    if (t <= stations.front() + kSameT || (place.is_bound && is_divided)) continue;
-    const auto arcs = std::span(trail.arcs).subspan(place.first_arc, place.arc_count);
-    engagement.tip = path.point_at(end_t);
-    engagement.direction = path.direction_at(end_t);
-    engagement.arcs.assign(arcs.begin(), arcs.end());
-    Reading& reading =
-        readings_.emplace_back(reader_.read(engagement, t > stations.back() - kSameT ? stations.back() : t));
-    reading.is_bound = place.is_bound;
-    reading.needs_proof = std::exchange(is_divided, false) || place.needs_proof;
-  }
-  if (readings_.back().t < stations.back()) {
-    engagement = reader_.simulator().engagement_at(stations.back());
-    readings_.emplace_back(reader_.read(engagement, stations.back())).needs_proof = true;
-  }
-  if (readings_.back().t == 1) last_end_ = {move, reader_.feeds(), std::move(engagement), readings_.back()};
-  return readings_;
-}
-
 std::span<Reading> CoarseReadings::read(std::size_t move, std::span<const double> stations) {
   constexpr std::size_t kFewestWorthSkipping = 3;
   MoveSimulator& simulator = reader_.simulator();
-  start(move, stations[0]);
+  // Where the move is cut off at the stock's bounds, it is still in air.
+  readings_.assign(1, stations[0] == 0 ? read_start(move) : reader_.read({}, stations[0]));
   std::size_t next_look = 1;
   std::size_t patience = 1;
   std::size_t next_leap = 1;
@@ -124,7 +83,8 @@ std::span<Reading> CoarseReadings::read(std::size_t move, std::span<const double
     }
     if (i < next_look || i + kFewestWorthSkipping >= stations.size() || reading.edge_mm_rad != edge_before)
       continue;
-    const double steady_t = reading.t + simulator.steady_distance_mm(engagement) / reader_.length_mm();
+    const double steady_t =
+        reading.t + simulator.steady_distance_mm(reading.t, engagement) / reader_.length_mm();
     const std::size_t last =
         std::upper_bound(stations.begin(), stations.end() - 1, steady_t) - stations.begin() - 1;
     patience = last > i ? 1 : std::min<std::size_t>(2 * patience, 16);
@@ -156,7 +116,7 @@ std::size_t CoarseReadings::cross_air(std::size_t move, std::span<const double> 
     reading.is_clear = true;
     if (reading.t == 1) last_end_ = {move, reader_.feeds(), std::move(engagement), reading};
     cleared = end;
-    leap *= kGrowth;
+    leap = std::min(kGrowth * leap, stations.size());
   }
   return cleared;
 }

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "walk/reading.hpp"
-#include "walk/trail.hpp"
 
 namespace grainforce {
 
@@ -16,9 +15,6 @@ class CoarseReadings {
 
   /// For the move that the reader has selected. A stretch that is known to be steady is skipped, and trusted.
   std::span<Reading> read(std::size_t move, std::span<const double> stations);
-  /// The same, at the places that a trail has for the move's original.
-  std::span<Reading> read_again(std::size_t move, std::span<const double> stations, const Trail& trail,
-                                std::span<const Trail::Place> places);
 
  private:
   struct MoveEnd {
@@ -28,7 +24,6 @@ class CoarseReadings {
     Reading reading;
   };
 
-  void start(std::size_t move, double t);
   Reading read_start(std::size_t move);
   std::size_t cross_air(std::size_t move, std::span<const double> stations);
   void read_steady(geometry::Engagement engagement, std::span<const double> stations);

@@ -36,7 +36,10 @@ void describe_engagement(const geometry::Engagement& engagement, Reading& readin
 std::optional<float> cancelled_share(const geometry::Engagement& engagement, const Reading& reading,
                                      int flutes) {
   constexpr double kBeyondPitchDeg = 20;
-  if (flutes == 1 || engaged_deg(reading.sample) < 360.0 / flutes + kBeyondPitchDeg) return std::nullopt;
+  constexpr float kBarelyOpposed = 1.04F;
+  if (flutes == 1 || reading.loads.unopposed_ratio < kBarelyOpposed ||
+      engaged_deg(reading.sample) < 360.0 / flutes + kBeyondPitchDeg)
+    return std::nullopt;
   float moment = 0;
   for (const geometry::EngagedArc& arc : engagement.arcs)
     moment += arc.radius_mm * arc.width_mm * (arc.to_rad - arc.from_rad);
@@ -46,11 +49,11 @@ std::optional<float> cancelled_share(const geometry::Engagement& engagement, con
 
 }  // namespace
 
-Reader::Reader(const Simulation& simulation)
+Reader::Reader(const Simulation& simulation, Trails trails)
     : job_(simulation.job()),
       is_even_throughout_(std::isinf(job_.grain->feature_size_mm(simulation.stock_bounds()))),
       has_layers_(!job_.grain->layer_heights_mm().empty()),
-      simulator_(simulation) {}
+      simulator_(simulation, trails) {}
 
 void Reader::select(std::size_t move) {
   simulator_.select(move);
@@ -63,12 +66,12 @@ void Reader::select(std::size_t move) {
   const bool is_level = path.from.z == path.to.z && path.plane == Plane::xy;
   const bool repeats = tool.cutter.profile.nose_height_mm() == 0 || is_level || is_plunge(path);
   move_key_ = 0;
-  if (repeats && (is_even_throughout_ || (length_mm_ > spacing_mm_ && std::isinf(wood_feature_mm(job_, tool, path))))) {
+  if (repeats &&
+      (is_even_throughout_ || (length_mm_ > spacing_mm_ && std::isinf(wood_feature_mm(job_, tool, path))))) {
     move_key_ = hash_of({now.feed_mm_min, simulator_.rpm(), feeds_.lowest_mm_min, feeds_.highest_mm_min,
                          static_cast<double>(now.tool), static_cast<double>(now.spindle),
                          is_even_throughout_ ? 0 : static_cast<double>(move)});
   }
-  arcs_.clear();
   const auto [edge_chip, is_new] = edge_chips_mm_.try_emplace(simulator_.move().tool);
   if (is_new) edge_chip->second = forcemodel::typical_edge_chip_mm(*job_.law, tool.cutter.edge_radius_um);
   edge_chip_mm_ = edge_chip->second;
@@ -78,7 +81,9 @@ void Reader::select(std::size_t move) {
 std::uint64_t Reader::key_of(const geometry::Engagement& engagement, float heading_rad) const {
   std::uint64_t key = move_key_;
   const auto add = [&](float a, float b) {
-    const auto rounded = [](float value) { return static_cast<std::uint64_t>(static_cast<std::int64_t>(value * 0x1p15F + 0.3F)); };
+    const auto rounded = [](float value) {
+      return static_cast<std::uint64_t>(static_cast<std::int64_t>(value * 0x1p15F + 0.3F));
+    };
     key = mixed(key, rounded(a) << 32 ^ rounded(b));
   };
   add(engagement.direction.z * 256, job_.fibres == Fibres::known ? heading_rad : 0);
@@ -119,18 +124,15 @@ Reading Reader::recalled(double t) const {
     sample.engaged_to_deg += turn_deg;
     if (job_.fibres != Fibres::unknown) return reading;
     const float turned_deg = sample.fibre_deg + turn_deg + 360;
-    sample.fibre_deg = reading.loads.fibre_deg = turned_deg - 180 * static_cast<float>(static_cast<int>(turned_deg / 180));
+    sample.fibre_deg = reading.loads.fibre_deg =
+        turned_deg - 180 * static_cast<float>(static_cast<int>(turned_deg / 180));
   }
   return reading;
 }
 
 Reading Reader::completed(const geometry::Engagement& engagement, double t) {
   if (!std::exchange(known_[last_].has_feeds, true)) solve_feeds(engagement, known_[last_].reading);
-  Reading reading = recalled(t);
-  reading.first_arc = arcs_.size();
-  reading.arc_count = engagement.arcs.size();
-  arcs_.insert(arcs_.end(), engagement.arcs.begin(), engagement.arcs.end());
-  return reading;
+  return recalled(t);
 }
 
 Reading Reader::evaluate(const geometry::Engagement& engagement) {

@@ -21,12 +21,9 @@ struct Reading {
   /// Where several teeth cut at once, about how much of their force cancels. 1 in a plain plunge.
   std::optional<float> cancelled_share;
   bool is_at_sharp_turn = false;
-  bool is_bound = false;        ///< It is of a stretch, and counts toward the peaks but not the sums.
-  bool is_trusted = false;      ///< No bound was taken of the stretch that ends here.
-  bool is_clear = false;        ///< That stretch is known to meet no wood.
-  bool needs_proof = false;     ///< Its bound may not hold at another feed.
-  std::uint32_t first_arc = 0;  ///< Into Reader::arcs().
-  std::uint32_t arc_count = 0;
+  bool is_bound = false;    ///< It is of a stretch, and counts toward the peaks but not the sums.
+  bool is_trusted = false;  ///< No bound was taken of the stretch that ends here.
+  bool is_clear = false;    ///< That stretch is known to meet no wood.
 };
 
 inline float engaged_deg(const Sample& sample) { return sample.engaged_to_deg - sample.engaged_from_deg; }
@@ -57,7 +54,7 @@ struct Peaks {
 /// Holds engagements on one move against the limits. Each thread needs its own.
 class Reader {
  public:
-  explicit Reader(const Simulation& simulation);
+  Reader(const Simulation& simulation, Trails trails);
 
   void select(std::size_t move);
   MoveSimulator& simulator() { return simulator_; }
@@ -81,8 +78,6 @@ class Reader {
     measure(engagement, t);
     return completed(engagement, t);
   }
-  /// Those of all readings since select().
-  std::span<const geometry::EngagedArc> arcs() const { return arcs_; }
 
  private:
   /// In even wood like engagements read alike, and a flat cutter meets the same few again and again.
@@ -109,7 +104,6 @@ class Reader {
   double spacing_mm_ = 0;
   forcemodel::LoadEvaluator* evaluator_ = nullptr;  ///< At the place measured last, if it has been there.
   geometry::Engagement bounded_;
-  std::vector<geometry::EngagedArc> arcs_;
   std::uint64_t move_key_ = 0;  ///< Of all else that a reading depends on; 0 where none is worth keeping.
   std::array<std::uint64_t, kKnownSlots> keys_{};
   std::array<std::uint16_t, kKnownSlots> places_{};  ///< Into known_, from 1.

@@ -15,8 +15,6 @@ constexpr float kJump = 0.15F;
 constexpr double kFinestJumpShare = 0.25;
 /// A bound may stand this many times as high as the readings.
 constexpr float kBoundSlack = 1.03F;
-/// It holds at any feed if it is no more times as large as this.
-constexpr float kShapeSlack = 1.04F;
 /// No shorter stretch is halved. If its bound is still this many times as high, the bound counts as a
 /// reading.
 constexpr double kShortestStretchMm = 0.004;
@@ -169,34 +167,21 @@ void Sampler::refine(const Reading& before, const Reading& after, Peaks bound) {
     refine(before, middle, bound);
     refine(middle, after, bound);
   } else {
-    // At a very low feed the load goes by the edge in wood, and at a very high one by the section.
-    readings_.emplace_back(after).needs_proof =
-        bound.load * reader_.headroom() > 1 && stretch_mm > kShortestStretchMm &&
-        (bound.edge_mm_rad > kShapeSlack * std::max(before.edge_mm_rad, after.edge_mm_rad) ||
-         bound.section_mm2 > kShapeSlack * std::max(before.loads.section_mm2, after.loads.section_mm2));
+    readings_.push_back(after);
   }
 }
 
-/// As select(), for a move that is to be read.
-bool Sampler::start(std::size_t move) {
+Sampler::Readings Sampler::sample(std::size_t move) {
   const auto& moves = simulation_.program().moves;
   heaviest_.include(std::exchange(largest_, {}));
   if (move > 0 &&
       (moves[move].tool != moves[move - 1].tool || moves[move].operation != moves[move - 1].operation))
     heaviest_ = {};
-  return select(move);
-}
-
-void Sampler::note(std::size_t move, std::span<const Reading> first_readings) {
-  for (const Reading& reading : first_readings) largest_.include(Peaks::of(reading));
-  is_among_short_moves_ = is_among_short_moves(simulation_, move, reader_);
-}
-
-Sampler::Readings Sampler::sample(std::size_t move) {
-  if (!start(move)) return {};
+  if (!select(move)) return {};
   const std::span<Reading> coarse = coarse_readings_.read(move, stations_);
-  note(move, coarse);
-  bool is_bounded = reader_.simulator().move().rapid || std::ranges::none_of(coarse, &Reading::is_trusted);
+  for (const Reading& reading : coarse) largest_.include(Peaks::of(reading));
+  is_among_short_moves_ = is_among_short_moves(simulation_, move, reader_);
+  bool is_bounded = moves[move].rapid || std::ranges::none_of(coarse, &Reading::is_trusted);
   if (is_among_short_moves_) is_bounded = trust_short_stretches(reader_, heaviest_, coarse) && is_bounded;
 
   seeks_overloads_only_ = false;
@@ -213,37 +198,16 @@ Sampler::Readings Sampler::sample(std::size_t move) {
   return {readings_, is_bounded};
 }
 
-void Sampler::add_to(Trail& trail, std::size_t move) const {
-  for (const Reading& reading : readings_) {
-    if (reading.t == 0) continue;
-    const auto arcs = reader_.arcs().subspan(reading.first_arc, reading.arc_count);
-    trail.places.push_back({static_cast<std::uint32_t>(move), static_cast<std::uint32_t>(trail.arcs.size()),
-                            reading.arc_count, reading.is_bound, reading.is_trusted || reading.needs_proof,
-                            reading.t});
-    trail.arcs.insert(trail.arcs.end(), arcs.begin(), arcs.end());
-  }
-}
-
-Sampler::Readings Sampler::sample_for_proof(std::size_t move, const Trail& trail) {
-  const std::span<const Trail::Place> places = trail.places_of(simulation_.origin(move).move);
-  std::span<const Reading> first_readings;
-  if (places.empty()) {
-    if (sample(move).in_order.empty()) return {};
-    for (Reading& reading : readings_) reading.needs_proof = reading.is_trusted;
-    unproven_.swap(readings_);
-    first_readings = unproven_;
-  } else {
-    if (!start(move)) return {};
-    first_readings = coarse_readings_.read_again(move, stations_, trail, places);
-    note(move, first_readings);
-  }
+Sampler::Readings Sampler::sample_for_proof(std::size_t move) {
+  if (sample(move).in_order.empty()) return {};
   seeks_overloads_only_ = true;
-  readings_.assign(1, first_readings[0]);
-  for (std::size_t i = 1; i < first_readings.size(); ++i) {
-    const Reading& before = first_readings[i - 1];
-    const Reading& after = first_readings[i];
+  unproven_.swap(readings_);
+  readings_.assign(1, unproven_[0]);
+  for (std::size_t i = 1; i < unproven_.size(); ++i) {
+    const Reading& before = unproven_[i - 1];
+    const Reading& after = unproven_[i];
     // Where even the floor is too fast, there is nothing to prove.
-    if (after.needs_proof && before.sample.allowed_feed_mm_min > 0 && after.sample.allowed_feed_mm_min > 0) {
+    if (after.is_trusted && before.sample.allowed_feed_mm_min > 0 && after.sample.allowed_feed_mm_min > 0) {
       refine(before, after, kUnbounded);
     } else {
       readings_.push_back(after);

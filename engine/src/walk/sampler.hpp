@@ -16,8 +16,8 @@ inline constexpr float kClearOfLimit = 0.9F;
 /// halves the stretch until the peak is found. Each move's status must be `simulated`.
 class Sampler {
  public:
-  explicit Sampler(const Simulation& simulation)
-      : simulation_(simulation), reader_(simulation), coarse_readings_(simulation, reader_) {}
+  Sampler(const Simulation& simulation, Trails trails)
+      : simulation_(simulation), reader_(simulation, trails), coarse_readings_(simulation, reader_) {}
 
   struct Readings {
     std::span<const Reading> in_order;  ///< They last until the next call.
@@ -26,19 +26,16 @@ class Sampler {
 
   /// Steady stretches are taken on trust, and some of a long program's short moves.
   Readings sample(std::size_t move);
-  /// Both are for the move that was sampled last.
+  /// For the move that was sampled last.
   bool may_speed_up() const { return reader_.headroom() > 1; }
-  void add_to(Trail& trail, std::size_t move) const;
-  /// The same readings and more: nothing is taken on trust. The trail may have the move's original.
-  Readings sample_for_proof(std::size_t move, const Trail& trail);
+  /// The same readings and more: nothing is taken on trust that a lower feed could cure.
+  Readings sample_for_proof(std::size_t move);
   /// Whether bounds alone, with no reading, show that the move holds its limits.
   bool is_bounded_within_limits(std::size_t move);
 
  private:
   bool is_long_program() const;
   bool select(std::size_t move);
-  bool start(std::size_t move);
-  void note(std::size_t move, std::span<const Reading> first_readings);
   bool can_bound(double from_t, double to_t) const;
   std::size_t count_like_stretches(std::span<const Reading> readings) const;
   bool jumps(const Reading& before, const Reading& after) const;

@@ -44,7 +44,11 @@ Simulation::Simulation(const gcode::Program& program, const Job& job)
 
 Simulation::Simulation(const Simulation& original, const gcode::Program& program, const Job& job,
                        std::span<const gcode::MoveOrigin> origins)
-    : program_(program), job_(job), stock_bounds_(original.stock_bounds_), original_(original), origins_(origins) {}
+    : program_(program),
+      job_(job),
+      stock_bounds_(original.stock_bounds_),
+      original_(original),
+      origins_(origins) {}
 
 geometry::SweptVolume& Simulation::volume_of(std::uint16_t frame) {
   return volumes_.try_emplace(frame, *job_.stock).first->second;
@@ -72,6 +76,9 @@ void MoveSimulator::select(std::size_t move) {
   }
   move_ = &next;
   origin_ = simulation_.origin(move);
+  latest_move_ = std::max(latest_move_, origin_.move);
+  whole_path_ = &simulation_.original_.program_.moves[origin_.move].path;
+  number_ = simulation_.original_.numbers_[origin_.move];
 }
 
 geometry::Engagement MoveSimulator::engagement_of_sample(double t) {
@@ -80,10 +87,23 @@ geometry::Engagement MoveSimulator::engagement_of_sample(double t) {
 }
 
 geometry::Engagement MoveSimulator::engagement_over(double from_t, double to_t) {
-  const Simulation& original = simulation_.original_;
-  const double share = origin_.to_t - origin_.from_t;
-  return finder_->find_over(original.numbers_[origin_.move], original.program_.moves[origin_.move].path, tool_->cutter.profile,
-                            origin_.from_t + share * from_t, origin_.from_t + share * to_t);
+  const geometry::Profile& profile = tool_->cutter.profile;
+  if (trails_.to_follow != nullptr) {
+    constexpr double kSamePlaceMm = 3e-4;
+    const double tolerance_t = std::min(1e-3, kSamePlaceMm / whole_path_->length_mm());
+    if (const auto traces =
+            trails_.to_follow->find(origin_.move, whole_t(from_t), whole_t(to_t), tolerance_t))
+      return finder_->from_traces(*whole_path_, profile, whole_t(to_t), *traces);
+  }
+  geometry::Engagement engagement =
+      finder_->find_over(number_, *whole_path_, profile, whole_t(from_t), whole_t(to_t));
+  if (trails_.to_leave != nullptr && origin_.move >= latest_move_)
+    trails_.to_leave->add(from_t, to_t, finder_->traces());
+  return engagement;
+}
+
+double MoveSimulator::steady_distance_mm(double t, const geometry::Engagement& engagement) {
+  return finder_->steady_distance_mm(number_, *whole_path_, tool_->cutter.profile, whole_t(t), engagement);
 }
 
 bool MoveSimulator::arrives_in_wood(std::size_t move) {
@@ -92,7 +112,7 @@ bool MoveSimulator::arrives_in_wood(std::size_t move) {
   constexpr double kInsideMm = 0.01;
   const Vec3 end = move_->path.to;
   const Vec3 tip{end.x, end.y, std::max(end.z, simulation_.stock_bounds().min.z) + kInsideMm};
-  return !finder_->find(simulation_.original_.numbers_[origin_.move], {tip + Vec3{0, 0, 1}, tip}, tool_->cutter.profile, 1).arcs.empty();
+  return !finder_->find(number_, {tip + Vec3{0, 0, 1}, tip}, tool_->cutter.profile, 1).arcs.empty();
 }
 
 forcemodel::LoadEvaluator& MoveSimulator::evaluator_for(const geometry::Engagement& engagement) {

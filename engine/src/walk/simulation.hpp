@@ -11,6 +11,7 @@
 #include "gcode/compare.hpp"
 #include "geometry/swept_volume.hpp"
 #include "walk/move_status.hpp"
+#include "walk/trail.hpp"
 
 namespace grainforce {
 
@@ -49,10 +50,17 @@ class Simulation {
   std::vector<std::uint32_t> numbers_;
 };
 
+/// Either may be null.
+struct Trails {
+  Trail* to_leave = nullptr;
+  const Trail* to_follow = nullptr;
+};
+
 /// What the cutter meets on one move at a time. Each thread needs its own.
 class MoveSimulator {
  public:
-  explicit MoveSimulator(const Simulation& simulation) : simulation_(simulation) {}
+  explicit MoveSimulator(const Simulation& simulation, Trails trails = {})
+      : simulation_(simulation), trails_(trails) {}
 
   /// Turns to a move whose status is `simulated`.
   void select(std::size_t move);
@@ -65,20 +73,24 @@ class MoveSimulator {
   geometry::Engagement engagement_of_sample(double t);
   /// All of the cutter that is in wood anywhere on the stretch.
   geometry::Engagement engagement_over(double from_t, double to_t);
-  /// How far beyond its place the engagement found last stays the same; often 0.
-  double steady_distance_mm(const geometry::Engagement& last) const {
-    return finder_->steady_distance_mm(last);
-  }
+  /// How far beyond `t` the engagement there stays the same; often 0.
+  double steady_distance_mm(double t, const geometry::Engagement& engagement);
   /// For a move that starts at an unknown place, ends at a known one and has a tool.
   bool arrives_in_wood(std::size_t move);
   /// It is good until the next call.
   forcemodel::LoadEvaluator& evaluator_for(const geometry::Engagement& engagement);
 
  private:
+  double whole_t(double t) const { return origin_.from_t + (origin_.to_t - origin_.from_t) * t; }
+
   const Simulation& simulation_;
+  const Trails trails_;
   const gcode::Move* move_ = nullptr;
   const Tool* tool_ = nullptr;
   gcode::MoveOrigin origin_;
+  const Curve* whole_path_ = nullptr;  ///< The original's, of which the move is a part.
+  std::uint32_t number_ = 0;
+  std::uint32_t latest_move_ = 0;  ///< A look back at an earlier one leaves no trail.
   std::unique_ptr<geometry::EngagementFinder> finder_;
   std::unique_ptr<forcemodel::LoadEvaluator> evaluator_;
 };

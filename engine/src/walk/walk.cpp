@@ -22,38 +22,43 @@ struct BatchResult {
 /// Walks some consecutive moves.
 class BatchWalker {
  public:
-  BatchWalker(const Simulation& simulation, std::size_t moves) : simulation_(simulation), sampler_(simulation) {
+  BatchWalker(const Simulation& simulation, std::size_t moves, bool leaves_trail, const Trail* to_follow)
+      : simulation_(simulation), sampler_(simulation, {leaves_trail ? &result_.trail : nullptr, to_follow}) {
     result_.samples.reserve(3 * moves);
   }
 
-  MoveResult walk(std::size_t move, bool leaves_trail) {
+  MoveResult walk(std::size_t move) {
     if (simulation_.status(move) != MoveStatus::simulated) return unsimulated(move);
     const Sampler::Readings readings = sampler_.sample(move);
     const MoveResult result = result_from(move, readings);
     // A plan also slows some moves round an overload.
     constexpr std::size_t kMovesPastOverload = 8;
     if (result.load > 1) near_overload_until_ = move + kMovesPastOverload;
-    if (leaves_trail && result.sample_count > 0 &&
+    if (result.sample_count > 0 &&
         (result.load > kClearOfLimit || sampler_.may_speed_up() || move < near_overload_until_)) {
-      sampler_.add_to(result_.trail, move);
+      result_.trail.keep(move);
+    } else {
+      result_.trail.drop();
     }
     return result;
   }
 
-  MoveResult prove(std::size_t move, const EarlierResults& earlier, const Trail& trail) {
+  MoveResult prove(std::size_t move, const EarlierResults& earlier) {
     if (stands(move, earlier)) {
       const std::span<const Sample> known = earlier.analysis.samples_of(earlier.moves[move]);
       result_.samples.insert(result_.samples.end(), known.begin(), known.end());
       return earlier.analysis.moves[earlier.moves[move]];
     }
     if (simulation_.status(move) != MoveStatus::simulated) return unsimulated(move);
-    return result_from(move, sampler_.sample_for_proof(move, trail));
+    return result_from(move, sampler_.sample_for_proof(move));
   }
 
   BatchResult take_result() { return std::move(result_); }
 
  private:
-  MoveResult unsimulated(std::size_t move) const { return {.checked = simulation_.status(move) == MoveStatus::in_air}; }
+  MoveResult unsimulated(std::size_t move) const {
+    return {.checked = simulation_.status(move) == MoveStatus::in_air};
+  }
 
   MoveResult result_from(std::size_t move, const Sampler::Readings& readings) {
     MoveResult result =
@@ -73,15 +78,16 @@ class BatchWalker {
   }
 
   const Simulation& simulation_;
-  Sampler sampler_;
   BatchResult result_;
+  Sampler sampler_;
   std::size_t near_overload_until_ = 0;
 };
 
-/// `walk_move` is given a walker, the number of its batch and a move.
+/// `walk_move` is given a walker and a move.
 template <typename WalkMove>
 Analysis walk_batches(const Simulation& simulation, const Batches& batches, const RunControl& control,
-                      std::vector<Trail>* trails, const WalkMove& walk_move) {
+                      std::vector<Trail>* trails, std::span<const Trail> to_follow,
+                      const WalkMove& walk_move) {
   Analysis result;
   result.moves.resize(simulation.program().moves.size());
   // Alike samples are stored as one, so this is nearly always enough. What is not used is not touched.
@@ -92,11 +98,11 @@ Analysis walk_batches(const Simulation& simulation, const Batches& batches, cons
   std::size_t trail_bytes = 0;
   parallel_for(batches.ends.size(), control.threads, [&](std::size_t batch) {
     const std::size_t first = batch > 0 ? batches.ends[batch - 1] : 0;
-    BatchWalker walker(simulation, batches.ends[batch] - first);
-    for (std::size_t move = first; move < batches.ends[batch]; ++move) result.moves[move] = walk_move(walker, batch, move);
+    BatchWalker walker(simulation, batches.ends[batch] - first, trails != nullptr,
+                       to_follow.empty() ? nullptr : &to_follow[batch]);
+    for (std::size_t move = first; move < batches.ends[batch]; ++move)
+      result.moves[move] = walk_move(walker, move);
     BatchResult found = walker.take_result();
-    found.trail.places.shrink_to_fit();
-    found.trail.arcs.shrink_to_fit();
     const std::lock_guard lock(mutex);
     // A batch is stored as soon as all before it are. So the samples lie in order, and are never held twice.
     waiting.emplace(batch, std::move(found));
@@ -104,7 +110,8 @@ Analysis walk_batches(const Simulation& simulation, const Batches& batches, cons
       auto& [samples, trail] = waiting[stored];
       result.samples.insert(result.samples.end(), samples.begin(), samples.end());
       trail_bytes += trail.bytes();
-      if (trails != nullptr) trails->push_back(trail_bytes <= kMostTrailBytes ? std::move(trail) : Trail{});
+      // A copy has no room to spare.
+      if (trails != nullptr) trails->push_back(trail_bytes <= kMostTrailBytes ? trail : Trail{});
     }
     const double done =
         static_cast<double>(stored + waiting.size()) / static_cast<double>(batches.ends.size());
@@ -118,10 +125,10 @@ Analysis walk_batches(const Simulation& simulation, const Batches& batches, cons
 
 }  // namespace
 
-Analysis walk(const Simulation& simulation, const Batches& batches, const RunControl& control, std::vector<Trail>* trails) {
-  return walk_batches(simulation, batches, control, trails, [&](BatchWalker& walker, std::size_t /*batch*/, std::size_t move) {
-    return walker.walk(move, trails != nullptr);
-  });
+Analysis walk(const Simulation& simulation, const Batches& batches, const RunControl& control,
+              std::vector<Trail>* trails) {
+  return walk_batches(simulation, batches, control, trails, {},
+                      [](BatchWalker& walker, std::size_t move) { return walker.walk(move); });
 }
 
 Analysis prove(const Simulation& rewritten, const FirstPass& first, const EarlierResults& earlier,
@@ -130,9 +137,8 @@ Analysis prove(const Simulation& rewritten, const FirstPass& first, const Earlie
   const std::span<const gcode::MoveOrigin> origins = rewritten.origins();
   for (std::size_t& end : batches.ends)
     end = std::ranges::lower_bound(origins, end, {}, &gcode::MoveOrigin::move) - origins.begin();
-  return walk_batches(rewritten, batches, control, nullptr, [&](BatchWalker& walker, std::size_t batch, std::size_t move) {
-    return walker.prove(move, earlier, first.trails[batch]);
-  });
+  return walk_batches(rewritten, batches, control, nullptr, first.trails,
+                      [&](BatchWalker& walker, std::size_t move) { return walker.prove(move, earlier); });
 }
 
 }  // namespace grainforce

@@ -19,6 +19,9 @@ struct Loads {
   float lift_n = 0;
   float stress_mpa = 0;
   float deflection_mm = 0;
+  /// Where forces cancel, a part of the engagement can have a higher peak force than the whole: at most this
+  /// many times as high. Infinite where that is not known.
+  float unopposed_ratio = 1;
   float max_chip_mm = 0;
   float mean_chip_mm = 0;
   float grain_angle_deg = 0;  ///< At the element with the thickest chip.

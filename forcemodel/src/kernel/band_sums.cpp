@@ -12,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include "base/lanes-inl.hpp"
+#include "kernel/fade-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace grainforce::forcemodel::kernel::HWY_NAMESPACE {
@@ -87,10 +88,10 @@ HWY_INLINE Floats known_grain_factor(const PooledCoefficients& law, Band band, F
 
 /// The edge on short arcs of a band.
 struct Edge {
-  Floats sine, cosine, chip_share, tangential_n_mm;
+  Floats sine, cosine, chip_share;
 
   /// Chebyshev fits, good to 5e-5 within half a turn of zero.
-  HWY_INLINE Edge(const BandCut& cut, Band band, Floats azimuth_rad) {
+  HWY_INLINE Edge(Band band, Floats azimuth_rad) {
     const Floats x2 = azimuth_rad * azimuth_rad;
     const Floats x4 = x2 * x2;
     const auto even = [&](float a, float b, float c, float d, float e) HWY_ATTR {
@@ -100,20 +101,21 @@ struct Edge {
     cosine = even(0.99995618F, -0.49977985F, 0.041488516F, -0.0013379243F, 1.8717598e-05F);
     sine = even(0.9999959F, -0.16664606F, 0.0083166775F, -0.00019366198F, 2.1922649e-06F) * azimuth_rad;
     chip_share = hn::MulSub(cosine, all(band[&Bands::sideways]), all(band[&Bands::rising]));
-    // The edge's own force fades in with the thinnest chips.
-    const Floats chip = hn::Max(chip_share, zero()) * all(cut.feed_per_tooth_mm);
-    tangential_n_mm = hn::MulAdd(hn::Min(chip, all(kFadeChipMm)), all(cut.edge_per_fade), chip) *
-                      all(band[&Bands::level_n_mm2]);
   }
 
-  /// The mean over an arc is lower than the force at its middle where the fade ends within it.
+  /// At the middle of the arc. The edge's own force fades in with the thinnest chips.
+  HWY_INLINE Floats tangential_n_mm(const BandCut& cut, Band band) const {
+    const Floats chip = hn::Max(chip_share, zero()) * all(cut.feed_per_tooth_mm);
+    return hn::MulAdd(hn::Min(chip, all(kFadeChipMm)), all(cut.edge_per_fade), chip) *
+           all(band[&Bands::level_n_mm2]);
+  }
+
   HWY_INLINE Floats mean_tangential_n_mm(const BandCut& cut, Band band, Floats arc_rad) const {
-    const Floats spread = hn::MulAdd(
-        hn::Abs(sine), arc_rad * all(0.5F * band[&Bands::sideways] * cut.feed_per_tooth_mm), all(1e-9F));
-    const Floats to_fade = hn::Abs(hn::MulSub(chip_share, all(cut.feed_per_tooth_mm), all(kFadeChipMm)));
-    const Floats beyond = hn::Max(spread - to_fade, zero());
-    return hn::NegMulAdd(beyond * beyond, all(0.25F * cut.edge_per_fade * band[&Bands::level_n_mm2]) / spread,
-                         tangential_n_mm);
+    const Floats chip = chip_share * all(cut.feed_per_tooth_mm);
+    const Floats spread =
+        hn::Abs(sine) * (arc_rad * all(0.5F * band[&Bands::sideways] * cut.feed_per_tooth_mm));
+    return hn::MulAdd(mean_faded_mm(chip, spread), all(cut.edge_per_fade), chip) *
+           all(band[&Bands::level_n_mm2]);
   }
 };
 
@@ -172,19 +174,18 @@ BandMeans means_of(const BandCut cut, const Bands& bands) {
   Floats section = zero();
   for (Band band{bands, 0}; band.index < bands.count; ++band.index) {
     for (std::size_t i = 0; i < kPlaces; i += lanes()) {
-      const Edge edge(
-          cut, band,
-          hn::MulAdd(load(&kNodes[i]), all(band[&Bands::half_span_rad]), all(band[&Bands::middle_rad])));
+      const Edge edge(band, hn::MulAdd(load(&kNodes[i]), all(band[&Bands::half_span_rad]),
+                                       all(band[&Bands::middle_rad])));
       const Series<kFibre> grain = grain_factor<kFibre>(cut, band, edge.sine, edge.cosine);
       const Floats weight = load(&kWeights[i]) * all(band[&Bands::half_span_rad] * band[&Bands::width_mm]);
       const Floats patch = weight * all(band[&Bands::radius_mm]);
       section = hn::MulAdd(patch, edge.chip_share, section);
-      torque.add(edge.tangential_n_mm * patch, grain);
+      torque.add(edge.tangential_n_mm(cut, band) * patch, grain);
       if constexpr (kHolding) {
         const Floats ahead = hn::MulAdd(edge.cosine, all(band[&Bands::outward_ratio]), edge.sine);
         const Floats along =
             hn::MulAdd(ahead, all(cut.level_share), all(band[&Bands::upward_ratio] * cut.rising_share));
-        against_feed.add(edge.tangential_n_mm * weight * along, grain);
+        against_feed.add(edge.tangential_n_mm(cut, band) * weight * along, grain);
       }
     }
   }
@@ -201,7 +202,9 @@ class BandPeaks {
         bands_(bands),
         strips_(strips),
         levers_(levers),
-        highest_{zero(), zero(), zero(), zero(), zero()} {}
+        highest_{zero(), zero(), zero(), zero(), zero()},
+        most_resultant_(all(1e-20F)),
+        most_unopposed_(zero()) {}
 
   ForceSums run() {
     const float step = strips_.phase_range / kPlaces;
@@ -213,10 +216,9 @@ class BandPeaks {
       store(here.stress2, &coarse[1][kPlaces + i]);
       if constexpr (kHolding) store(here.lift * here.lift, &coarse[2][kPlaces + i]);
     }
-    std::uint32_t summits = summits_of(coarse[0], highest_.force2) | summits_of(coarse[1], highest_.stress2);
-    if constexpr (kHolding) summits |= summits_of(coarse[2], highest_.lift * highest_.lift);
-    // Interval i lies before coarse angle i.
-    const std::uint32_t intervals = summits | summits << 1;
+    std::uint32_t intervals =
+        doubtful_intervals(coarse[0], highest_.force2) | doubtful_intervals(coarse[1], highest_.stress2);
+    if constexpr (kHolding) intervals |= doubtful_intervals(coarse[2], highest_.lift * highest_.lift);
     const int parts = std::popcount(intervals) <= 2 ? 8 : 5;
     for (std::uint32_t left = intervals; left != 0; left &= left - 1) {
       const float from = strips_.first_phase + (std::countr_zero(left) - 0.5F) * step;
@@ -233,7 +235,8 @@ class BandPeaks {
             .lift_n = kHolding ? margin * max_of(highest_.lift) : 0,
             .stress_mpa = margin * std::sqrt(max_of(highest_.stress2)),
             .deflection_mm = margin * std::sqrt(max_of(highest_.deflection2)),
-            .worst_turn_rad = trial * static_cast<float>(kPi / kTrials)};
+            .worst_turn_rad = trial * static_cast<float>(kPi / kTrials),
+            .unopposed_ratio = 0.5F * max_of(most_unopposed_) / max_of(most_resultant_)};
   }
 
  private:
@@ -264,23 +267,32 @@ class BandPeaks {
   /// The force of all teeth, and its moment about the tip.
   struct Resultant {
     Series<kFibre> x, y, z, moment_x, moment_y;
+    Floats sizes;  ///< The sum of the sideways forces, whichever way they point, for the mean fibre.
   };
 
-  /// A bit for each coarse angle that stands above its neighbours, and may be beside the highest of all.
-  HWY_INLINE std::uint32_t summits_of(std::array<float, 3 * kPlaces>& values, Floats highest) const {
-    // Both are shares of a squared load.
+  /// A bit for the interval before each coarse angle, and after the last, where a load rises toward it so
+  /// steeply that it could pass the highest there.
+  HWY_INLINE std::uint32_t doubtful_intervals(std::array<float, 3 * kPlaces>& values, Floats highest) const {
+    // All are shares of a squared load.
+    constexpr float kWorthSeeking = 1.04F;
     constexpr float kMayBeHighest = 0.7F;
     constexpr float kFlat = 0.96F;
     values[kPlaces - 1] = strips_.phase_range == 1 ? values[2 * kPlaces - 1] : 0;
     values[2 * kPlaces] = strips_.phase_range == 1 ? values[kPlaces] : 0;
-    const Floats least = all(kMayBeHighest * max_of(highest));
+    const float most = max_of(highest);
     std::uint32_t bits = 0;
     for (std::size_t i = 0; i < kPlaces; i += lanes()) {
       const Floats here = load(&values[kPlaces + i]);
       const Floats before = load(&values[kPlaces + i - 1]);
       const Floats after = load(&values[kPlaces + i + 1]);
-      const auto is_summit = hn::And(here >= hn::Max(before, after), here > least);
-      bits |= bits_of(hn::And(is_summit, hn::Min(before, after) < all(kFlat) * here)) << i;
+      const auto is_summit =
+          hn::And(hn::And(here >= hn::Max(before, after), here > all(kMayBeHighest * most)),
+                  hn::Min(before, after) < all(kFlat) * here);
+      const auto may_rise_from = [&](Floats other) HWY_ATTR {
+        return bits_of(hn::Or(is_summit, hn::And(here > all(kMayBeHighest * most),
+                                                 here + here - other > all(kWorthSeeking * most))));
+      };
+      bits |= (may_rise_from(after) | may_rise_from(before) << 1) << i;
     }
     return bits;
   }
@@ -321,7 +333,7 @@ class BandPeaks {
     }
     for (Tooth& tooth : std::span(teeth, count)) {
       const Band band{bands_, static_cast<std::size_t>(strips_.band[tooth.strip])};
-      const Edge edge(cut, band, tooth.azimuth_rad);
+      const Edge edge(band, tooth.azimuth_rad);
       tooth.sine = edge.sine;
       tooth.cosine = edge.cosine;
       tooth.tangential_n = edge.mean_tangential_n_mm(cut, band, tooth.arc_rad) *
@@ -342,6 +354,8 @@ class BandPeaks {
       const Band band{bands_, static_cast<std::size_t>(strips_.band[tooth.strip])};
       const Floats y =
           hn::MulSub(all(band[&Bands::outward_ratio]), tooth.sine, tooth.cosine) * tooth.tangential_n;
+      sum.sizes =
+          hn::MulAdd(tooth.tangential_n * tooth.grain.terms[0], all(band[&Bands::sideways_ratio]), sum.sizes);
       force.add(y, tooth.grain);
       moment.add(y * tooth.height_mm, tooth.grain);
       if constexpr (kHolding) sum.z.add(tooth.tangential_n * all(band[&Bands::upward_ratio]), tooth.grain);
@@ -351,10 +365,14 @@ class BandPeaks {
   }
 
   HWY_NOINLINE Peaks look_at(Floats phase) {
-    Resultant sum{Series<kFibre>::none(), sum.x, sum.x, sum.x, sum.x};
+    Resultant sum{Series<kFibre>::none(), sum.x, sum.x, sum.x, sum.x, zero()};
     for (std::size_t first = 0; first < strips_.count; first += kStripsAtOnce)
       add_forces(first, std::min(first + kStripsAtOnce, strips_.count), phase, sum);
-    const auto& [x, y, z, moment_x, moment_y] = sum;
+    const auto& [x, y, z, moment_x, moment_y, sizes] = sum;
+    // Along any direction, the forces that push that way add up to no more than half of this.
+    const Floats resultant = hn::Sqrt(squares(x.terms[0], y.terms[0]));
+    most_resultant_ = hn::Max(most_resultant_, resultant);
+    most_unopposed_ = hn::Max(most_unopposed_, resultant + sizes);
     Peaks here{zero(), zero(), zero(), zero(), zero()};
     if constexpr (kFibre == Fibre::unknown) {
       // A quarter turn of the fibre changes the sign of the odd terms.
@@ -401,6 +419,7 @@ class BandPeaks {
   const Strips& strips_;
   const Levers& levers_;
   Peaks highest_;
+  Floats most_resultant_, most_unopposed_;
   std::size_t waiting_count_ = 0;
   alignas(64) std::array<float, kPlaces> waiting_{};
 };

@@ -39,7 +39,9 @@ BandsShape shape_bands(const BandCut& cut, const GrainSeries& series, Bands& b) 
     store(span * all(0.5F), &b.half_span_rad[i]);
     store(sideways, &b.sideways[i]);
     store(rising, &b.rising[i]);
-    store(hn::MulAdd(thrust, sine, all(cut.back_ratio) * cosine), &b.outward_ratio[i]);
+    const Floats outward = hn::MulAdd(thrust, sine, all(cut.back_ratio) * cosine);
+    store(outward, &b.outward_ratio[i]);
+    store(hn::Sqrt(hn::MulAdd(outward, outward, all(1))), &b.sideways_ratio[i]);
     store(hn::NegMulAdd(thrust, cosine, all(cut.back_ratio) * sine), &b.upward_ratio[i]);
 
     const Floats half_rise = load(&b.width_mm[i]) * sine * all(0.5F);

@@ -47,6 +47,7 @@ struct Bands {
   // From shape_bands():
   Values sideways, rising;             ///< d·n is sideways · cos(azimuth) − rising.
   Values outward_ratio, upward_ratio;  ///< The force on the work, for each newton of tangential force.
+  Values sideways_ratio;               ///< Likewise, seen from above.
   /// The series where the fibre is unknown. Otherwise the caller sets the first three to the fibre.
   std::array<Values, kGrainTerms> grain;
   /// From the caller: the force per mm of edge without the grain factor, over the chip plus the edge's own.

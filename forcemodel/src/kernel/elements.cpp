@@ -114,10 +114,10 @@ void Elements::reserve(std::size_t wanted) {
   if (wanted <= capacity_) return;
   // clang-format off
   const std::array arrays{&azimuth_rad, &span_rad, &radius_mm, &height_mm, &width_mm, &sin_kappa, &cos_kappa,
-      &cos_azimuth, &sin_azimuth, &chip_share, &up_share, &x_mm, &y_mm, &z_mm, &fibre_x, &fibre_y, &fibre_z,
-      &density_kg_m3, &in_knot, &grain_angle_deg, &along_edge_share, &phase_middle, &phase_reach,
-      &phase_steepness, &phase_level, &chip_mm, &speed_m_s, &faded_width_mm, &tangential_n_mm, &thrust_n_mm,
-      &back_n_mm, &force_x, &force_y, &force_z, &torque, &feed_force, &moment_x, &moment_y};
+      &cos_azimuth, &sin_azimuth, &chip_share, &chip_spread, &up_share, &x_mm, &y_mm, &z_mm, &fibre_x,
+      &fibre_y, &fibre_z, &density_kg_m3, &in_knot, &grain_angle_deg, &along_edge_share, &phase_middle,
+      &phase_reach, &phase_steepness, &phase_level, &chip_mm, &speed_m_s, &faded_width_mm, &tangential_n_mm,
+      &thrust_n_mm, &back_n_mm, &force_x, &force_y, &force_z, &torque, &feed_force, &moment_x, &moment_y};
   // clang-format on
   // An odd number of blocks keeps the arrays from competing for the same cache sets.
   capacity_ = (std::max<std::size_t>(2 * wanted / kElementPadding, 16) | 1) * kElementPadding;

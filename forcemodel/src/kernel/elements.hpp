@@ -35,7 +35,8 @@ class Elements {
   // From the kernel, once for each place:
   float* cos_azimuth = nullptr;
   float* sin_azimuth = nullptr;
-  float* chip_share = nullptr;  ///< max(0, d·n)
+  float* chip_share = nullptr;   ///< max(0, d·n)
+  float* chip_spread = nullptr;  ///< How far that varies either way over the span.
   float* up_share = nullptr;
   float* x_mm = nullptr;
   float* y_mm = nullptr;

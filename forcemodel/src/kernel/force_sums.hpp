@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "kernel/cantilever.hpp"
 #include "kernel/elements.hpp"
 
@@ -13,6 +15,7 @@ struct ForceSums {
   float stress_mpa = 0;
   float deflection_mm = 0;
   float worst_turn_rad = 0;  ///< From the first trial fibre to the one with the largest peak force.
+  float unopposed_ratio = std::numeric_limits<float>::infinity();  ///< As in Loads.
 };
 
 /// Sums the elements' forces over the teeth, and finds the peaks in a revolution.

@@ -8,6 +8,7 @@
 #include <hwy/highway.h>
 
 #include "base/lanes-inl.hpp"
+#include "kernel/fade-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace grainforce::forcemodel::kernel::HWY_NAMESPACE {
@@ -30,8 +31,10 @@ Orientation orient(Elements& e, Vec3 tip, Vec3 direction, float hand) {
     const Floats outward = hn::MulAdd(dx, cosine, dy * sine);
     const Floats share = hn::Max(zero(), load(e.sin_kappa + i) * outward - load(e.cos_kappa + i) * dz);
     store(share, e.chip_share + i);
+    const Floats across = dx * sine - dy * cosine;
+    store(hn::Abs(across) * load(e.sin_kappa + i) * load(e.span_rad + i) * all(0.5F), e.chip_spread + i);
     // 1 where t·d > 0, 0 where it is below, and a half where it vanishes.
-    const Floats with_feed = (dx * sine - dy * cosine) * all(hand * 1e5F);
+    const Floats with_feed = across * all(hand * 1e5F);
     store(clamp(with_feed + all(0.5F), zero(), all(1)), e.up_share + i);
 
     const Floats radius = load(e.radius_mm + i);
@@ -130,7 +133,8 @@ void set_feed(Elements& e, float feed_per_tooth_mm, float omega_rad_s) {
     const Floats chip = load(e.chip_share + i) * all(feed_per_tooth_mm);
     store(hn::Max(chip, all(kFadeChipMm)), e.chip_mm + i);
     store(load(e.radius_mm + i) * all(omega_rad_s / 1000), e.speed_m_s + i);
-    store(hn::Min(chip * all(1 / kFadeChipMm), all(1)) * load(e.width_mm + i), e.faded_width_mm + i);
+    const Floats faded = mean_faded_mm(chip, load(e.chip_spread + i) * all(feed_per_tooth_mm));
+    store(faded * all(1 / kFadeChipMm) * load(e.width_mm + i), e.faded_width_mm + i);
   }
 }
 

@@ -38,7 +38,8 @@ Loads Model::loads_of(const kernel::ForceSums& sums, double omega_rad_s) const {
           .feed_force_n = std::max(0.0F, sums.against_feed_n_rad * teeth_per_rad),
           .lift_n = sums.lift_n,
           .stress_mpa = sums.stress_mpa,
-          .deflection_mm = sums.deflection_mm};
+          .deflection_mm = sums.deflection_mm,
+          .unopposed_ratio = sums.unopposed_ratio};
 }
 
 }  // namespace grainforce::forcemodel

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 
 #include "base/curve.hpp"
 #include "geometry/engagement.hpp"
@@ -37,6 +38,12 @@ class SweptVolume {
   std::unique_ptr<SweepTree> tree_;
 };
 
+/// An engaged arc in little room. The tool gives the rest.
+struct Trace {
+  float from_rad, to_rad, width_mm;
+  float along_mm;  ///< The length along the nose's outline to its middle; on the side, minus its height.
+};
+
 /// Finds the engagement at places on the path. It holds scratch memory, so each thread needs its own.
 class EngagementFinder {
  public:
@@ -51,8 +58,13 @@ class EngagementFinder {
   /// So its loads bound those along the stretch, which should turn by no more than some 10°.
   Engagement find_over(std::uint32_t move, const Curve& path, const Profile& tool, double from_t,
                        double to_t);
-  /// How far beyond the place found last its `engagement` is sure to stay the same; often 0.
-  double steady_distance_mm(const Engagement& engagement) const;
+  /// Those of the engagement that was found last...
+  std::span<const Trace> traces() const;
+  /// ...and that engagement again, with no search.
+  Engagement from_traces(const Curve& path, const Profile& tool, double to_t, std::span<const Trace> traces);
+  /// How far beyond `t` the engagement there is sure to stay the same; often 0.
+  double steady_distance_mm(std::uint32_t move, const Curve& path, const Profile& tool, double t,
+                            const Engagement& engagement);
 
  private:
   struct State;

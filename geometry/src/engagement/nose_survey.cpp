@@ -62,7 +62,8 @@ void NoseSurvey::ask(PointProbes& probes) {
     for (int i = 0; i < first_ring_count_; ++i)
       points_.length_mm[points_.count++] = from_mm_ + (to_mm_ - from_mm_) * kInset + step_mm * i;
     add_rings(probes);
-    probes.ring_step_mm = std::max(probes.ring_step_mm, asked_.back().height_mm - asked_[asked_.size() - 2].height_mm);
+    probes.ring_step_mm =
+        std::max(probes.ring_step_mm, asked_.back().height_mm - asked_[asked_.size() - 2].height_mm);
     stage_ = Stage::more_rings;
   } else if (stage_ == Stage::more_rings) {
     if (rounds_++ < kMostRounds) choose_more_rings(probes.room() / kProbesOnRing);
@@ -77,7 +78,8 @@ void NoseSurvey::ask(PointProbes& probes) {
 void NoseSurvey::add_rings(PointProbes& probes) {
   points_.find(*place_->outline, norm_xy(place_->direction), place_->direction.z);
   for (std::size_t i = 0; i < points_.count; ++i) {
-    Ring& ring = asked_.emplace_back(Ring{points_.length_mm[i], points_.radius_mm[i], points_.height_mm[i], points_.front_rad[i]});
+    Ring& ring = asked_.emplace_back(
+        Ring{points_.length_mm[i], points_.radius_mm[i], points_.height_mm[i], points_.front_rad[i]});
     if (ring.front_rad > 0)
       ring.first_probe = add_points(probes, ring, kProbesOnRing, ring.azimuth_rad(0), ring.step_rad(), true);
   }
@@ -85,7 +87,8 @@ void NoseSurvey::add_rings(PointProbes& probes) {
 
 int NoseSurvey::add_points(PointProbes& probes, const Ring& ring, int number, float first_rad, float step_rad,
                            bool bounds_gaps) const {
-  const int first = probes.add(number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm);
+  const int first =
+      probes.add(number, place_->heading_rad + first_rad, step_rad, ring.radius_mm, ring.height_mm);
   probes.fill(first, number, bounds_gaps);
   return first;
 }
@@ -121,7 +124,8 @@ void NoseSurvey::choose_more_rings(std::size_t room) {
     const int differing = count_bits(lower.seen() ^ upper.seen());
     // Power goes by area; but a tooth's force goes by the length of edge in wood, however narrow the arc.
     const int weighed = differing * (lower.seen_count * upper.seen_count == 0 ? 3 : 1);
-    const float doubt = gap_mm * std::max(static_cast<int>(weighed >= 3) * differing * per_area, static_cast<int>(weighed >= 2) * per_edge);
+    const float doubt = gap_mm * std::max(static_cast<int>(weighed >= 3) * differing * per_area,
+                                          static_cast<int>(weighed >= 2) * per_edge);
     const std::size_t more = static_cast<int>(doubt > 1) + 2 * static_cast<int>(doubt > 2);
     if (points_.count + more > room) return;
     const float step_mm = gap_mm * (more == 3 ? 0.25F : 0.5F);
@@ -240,43 +244,30 @@ void NoseSurvey::read(const PointProbes& probes) {
   rings_.swap(merged_);
 }
 
-void NoseSurvey::append_arcs(std::vector<EngagedArc>& arcs) {
-  std::size_t first = arcs.size();
+void NoseSurvey::append_traces(std::vector<Trace>& traces) const {
   auto crossing = crossings_.begin();
   for (std::uint32_t i = 0; i < rings_.size(); ++i) {
     const Ring& ring = rings_[i];
     bool in_wood = (ring.in_wood & 1U) != 0;
     float from_rad = -ring.front_rad;
     for (; crossing != crossings_.end() && crossing->ring == i; ++crossing) {
-      if (in_wood) append_band(ring, from_rad, crossing->azimuth_rad, arcs);
+      if (in_wood) append_band(ring, from_rad, crossing->azimuth_rad, traces);
       from_rad = crossing->azimuth_rad;
       in_wood = !in_wood;
     }
-    if (in_wood) append_band(ring, from_rad, ring.front_rad, arcs);
+    if (in_wood) append_band(ring, from_rad, ring.front_rad, traces);
   }
-  for (const Rib& rib : ribs_) append_band(rings_[rib.ring], rib.from_rad, rib.to_rad, arcs);
-  for (; first < arcs.size(); first += points_.count) {
-    points_.count = std::min(NosePoints::kMost, arcs.size() - first);
-    for (std::size_t i = 0; i < points_.count; ++i) points_.length_mm[i] = arcs[first + i].radius_mm;
-    points_.find(*place_->outline, 1, 0);
-    for (std::size_t i = 0; i < points_.count; ++i) {
-      EngagedArc& arc = arcs[first + i];
-      arc.radius_mm = points_.radius_mm[i];
-      arc.height_mm = points_.height_mm[i];
-      arc.sin_kappa = points_.sin_kappa[i];
-      arc.cos_kappa = points_.cos_kappa[i];
-    }
-  }
+  for (const Rib& rib : ribs_) append_band(rings_[rib.ring], rib.from_rad, rib.to_rad, traces);
 }
 
-/// For now, each arc has its length along the outline in place of its radius.
 void NoseSurvey::append_band(const Ring& ring, float from_rad, float to_rad,
-                             std::vector<EngagedArc>& arcs) const {
+                             std::vector<Trace>& traces) const {
   if (to_rad - from_rad < 1e-4F) return;
   const int parts = 1 + static_cast<int>((ring.band_to_mm - ring.band_from_mm) / (1.1F * widest_band_mm_));
   const float width_mm = (ring.band_to_mm - ring.band_from_mm) / parts;
   for (int i = 0; i < parts; ++i) {
-    arcs.push_back({place_->heading_rad + from_rad, place_->heading_rad + to_rad, ring.band_from_mm + (i + 0.5F) * width_mm, 0, width_mm});
+    traces.push_back({place_->heading_rad + from_rad, place_->heading_rad + to_rad, width_mm,
+                      ring.band_from_mm + (i + 0.5F) * width_mm});
   }
 }
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engagement/probes.hpp"
-#include "geometry/engagement.hpp"
+#include "geometry/swept_volume.hpp"
 
 namespace grainforce::geometry {
 
@@ -19,19 +19,19 @@ class NoseSurvey {
   bool is_done() const { return stage_ == Stage::done; }
   bool has_new_rings() const { return !asked_.empty(); }
   void read(const PointProbes& probes);
-  void append_arcs(std::vector<EngagedArc>& arcs);
+  void append_traces(std::vector<Trace>& traces) const;
 
  private:
   struct Ring {
     float length_mm;  ///< Along the outline.
     float radius_mm;
     float height_mm;
-    float front_rad;            ///< Chips are cut within this angle of the heading.
+    float front_rad;  ///< Chips are cut within this angle of the heading.
     int first_probe = 0;
     std::uint32_t in_wood = 0;  ///< A bit for each probe.
     std::uint32_t ribs = 0;     ///< A bit for each gap that may hold wood, though its probes are in air.
     int seen_count = 0;
-    float band_from_mm = 0;     ///< The part of the outline that it stands for.
+    float band_from_mm = 0;  ///< The part of the outline that it stands for.
     float band_to_mm = 0;
 
     std::uint32_t seen() const { return in_wood | ribs; }
@@ -54,14 +54,14 @@ class NoseSurvey {
 
   void add_rings(PointProbes& probes);
   int add_points(PointProbes& probes, const Ring& ring, int number, float first_rad, float step_rad,
-                  bool bounds_gaps) const;
+                 bool bounds_gaps) const;
   std::uint32_t in_stock(const PointProbes& probes, int first, std::uint32_t bits, const Ring& ring) const;
   void choose_more_rings(std::size_t room);
   void settle_bands();
   void ask_ribs(PointProbes& probes);
   void ask_crossings(PointProbes& probes);
   void read_gaps(const PointProbes& probes);
-  void append_band(const Ring& ring, float from_rad, float to_rad, std::vector<EngagedArc>& arcs) const;
+  void append_band(const Ring& ring, float from_rad, float to_rad, std::vector<Trace>& traces) const;
 
   const Place* place_ = nullptr;
   float from_mm_ = 0;

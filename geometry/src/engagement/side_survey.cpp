@@ -62,7 +62,7 @@ double SideSurvey::least_step_mm() const { return kLeastStep * place_->tool->nos
 
 void SideSurvey::add_fan(ColumnProbes& probes, const Fan& fan) {
   probes.add(fan.number, fan.first_rad, fan.step_rad, static_cast<float>(place_->tool->radius_mm()),
-              static_cast<float>(place_->stock_span.top_mm));
+             static_cast<float>(place_->stock_span.top_mm));
   asked_.push_back(fan);
 }
 
@@ -121,13 +121,13 @@ Span SideSurvey::span_of(const Station& station, int layer) const {
   return {bottom_mm, top_mm > bottom_mm + kSliverMm ? top_mm : bottom_mm};
 }
 
-void SideSurvey::append_arcs(std::vector<EngagedArc>& arcs) const {
+void SideSurvey::append_traces(std::vector<Trace>& traces) const {
   int layers = stations_.empty() ? 0 : 1;
   for (const Column& column : columns_) layers = std::max(layers, column.count);
-  for (int layer = 0; layer < layers; ++layer) append_layer(layer, arcs);
+  for (int layer = 0; layer < layers; ++layer) append_layer(layer, traces);
 }
 
-void SideSurvey::append_layer(int layer, std::vector<EngagedArc>& arcs) const {
+void SideSurvey::append_layer(int layer, std::vector<Trace>& traces) const {
   const auto border_before = [&](std::size_t i) {
     if (i == 0) return place_->heading_rad - kQuarterTurn;
     if (i == stations_.size()) return place_->heading_rad + kQuarterTurn;
@@ -157,9 +157,8 @@ void SideSurvey::append_layer(int layer, std::vector<EngagedArc>& arcs) const {
       to_rad += width_rad;
     }
     const float angle_rad = to_rad - from_rad;
-    arcs.push_back({from_rad, to_rad, static_cast<float>(place_->tool->radius_mm()),
-                    static_cast<float>(0.5 * (sum.top_mm + sum.bottom_mm) / angle_rad),
-                    static_cast<float>((sum.top_mm - sum.bottom_mm) / angle_rad), 1, 0});
+    traces.push_back({from_rad, to_rad, static_cast<float>((sum.top_mm - sum.bottom_mm) / angle_rad),
+                      static_cast<float>(-0.5 * (sum.top_mm + sum.bottom_mm) / angle_rad)});
   }
 }
 

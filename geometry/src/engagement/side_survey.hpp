@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "engagement/probes.hpp"
-#include "geometry/engagement.hpp"
+#include "geometry/swept_volume.hpp"
 
 namespace grainforce::geometry {
 
@@ -14,7 +14,7 @@ class SideSurvey {
   void start(const Place& place);
   void ask(ColumnProbes& probes);
   void read(const ColumnProbes& probes);
-  void append_arcs(std::vector<EngagedArc>& arcs) const;
+  void append_traces(std::vector<Trace>& traces) const;
 
  private:
   struct Station {
@@ -36,7 +36,7 @@ class SideSurvey {
   void add_fan(ColumnProbes& probes, const Fan& fan);
   void read_fan(const Fan& fan, const ColumnProbes& probes, int first_probe, int number);
   Span span_of(const Station& station, int layer) const;
-  void append_layer(int layer, std::vector<EngagedArc>& arcs) const;
+  void append_layer(int layer, std::vector<Trace>& traces) const;
 
   const Place* place_ = nullptr;
   float floor_mm_ = 0;

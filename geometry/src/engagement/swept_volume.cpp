@@ -60,24 +60,34 @@ void SweptVolume::finish() { tree_->finish(); }
 struct EngagementFinder::State {
   explicit State(const SweepTree& sweeps) : tree(sweeps) {}
 
+  void go_to(const Curve& path, const Profile& tool, double t);
   void set_wake(std::uint32_t move, const Curve& path, double t);
   bool meet_stock();
   void start_surveys();
-  std::vector<EngagedArc> survey();
+  void survey();
+  Engagement engagement_of(std::span<const Trace> found);
 
   const SweepTree& tree;
   Place place;
   std::optional<Outline> outline;
-  double level_run_mm = 0;  ///< What is left of the move, where it is a level line.
   PointProbes points{};
   ColumnProbes columns{};
   Leads nose_leads;
   Leads side_leads;
-  std::vector<EngagedArc> arcs;
+  std::vector<Trace> traces;
+  NosePoints nose;
   NoseSurvey flat;
   NoseSurvey flank;
   SideSurvey side;
 };
+
+void EngagementFinder::State::go_to(const Curve& path, const Profile& tool, double t) {
+  if (place.tool != &tool) place.outline = &outline.emplace(tool);
+  place.tool = &tool;
+  place.tip = path.point_at(t);
+  place.direction = path.direction_at(t);
+  place.stretch.reset();
+}
 
 /// Sets what has been cut when the tool is at `t` on a move.
 void EngagementFinder::State::set_wake(std::uint32_t move, const Curve& path, double t) {
@@ -127,7 +137,7 @@ void EngagementFinder::State::start_surveys() {
   side.start(place);
 }
 
-std::vector<EngagedArc> EngagementFinder::State::survey() {
+void EngagementFinder::State::survey() {
   place.heading_rad = quick_atan2(place.direction.y, place.direction.x);
   start_surveys();
   for (Round round = Round::first;; round = Round::in_gaps) {
@@ -147,11 +157,30 @@ std::vector<EngagedArc> EngagementFinder::State::survey() {
     flank.read(points);
     flat.read(points);
   }
-  arcs.clear();
-  flat.append_arcs(arcs);
-  flank.append_arcs(arcs);
-  side.append_arcs(arcs);
-  return arcs;
+  flat.append_traces(traces);
+  flank.append_traces(traces);
+  side.append_traces(traces);
+}
+
+Engagement EngagementFinder::State::engagement_of(std::span<const Trace> found) {
+  Engagement engagement{place.tip, place.direction, {}};
+  engagement.arcs.reserve(found.size());
+  while (!found.empty() && found[0].along_mm >= 0) {
+    for (nose.count = 0;
+         nose.count < std::min(found.size(), NosePoints::kMost) && found[nose.count].along_mm >= 0;
+         ++nose.count)
+      nose.length_mm[nose.count] = found[nose.count].along_mm;
+    nose.find(*place.outline, 1, 0);
+    for (std::size_t i = 0; i < nose.count; ++i) {
+      engagement.arcs.push_back({found[i].from_rad, found[i].to_rad, nose.radius_mm[i], nose.height_mm[i],
+                                 found[i].width_mm, nose.sin_kappa[i], nose.cos_kappa[i]});
+    }
+    found = found.subspan(nose.count);
+  }
+  for (const Trace& trace : found)
+    engagement.arcs.push_back(
+        {trace.from_rad, trace.to_rad, place.outline->radius, -trace.along_mm, trace.width_mm});
+  return engagement;
 }
 
 EngagementFinder::EngagementFinder(const SweptVolume& volume)
@@ -162,30 +191,38 @@ EngagementFinder::~EngagementFinder() = default;
 Engagement EngagementFinder::find_over(std::uint32_t move, const Curve& path, const Profile& tool,
                                        double from_t, double to_t) {
   State& s = *state_;
-  Place& place = s.place;
-  if (place.tool != &tool) place.outline = &s.outline.emplace(tool);
-  place.tool = &tool;
-  place.tip = path.point_at(to_t);
-  place.direction = path.direction_at(to_t);
-  s.level_run_mm = path.is_arc() || place.direction.z != 0 ? 0 : norm(path.to - place.tip);
-  place.stretch.reset();
+  s.go_to(path, tool, to_t);
   if (from_t < to_t) {
-    const Offset back = Offset::of(path.point_at(from_t) - place.tip);
     const double turn_rad = path.plane == Plane::xy ? path.sweep_rad * (from_t - to_t) : 0;
-    place.stretch = {static_cast<float>(std::cos(turn_rad)), static_cast<float>(std::sin(turn_rad)), back};
+    const SinCos turn = turn_rad == 0 ? SinCos{0, 1} : quick_sin_cos(wrapped_rad(turn_rad));
+    s.place.stretch = {turn.cosine, turn.sine, Offset::of(path.point_at(from_t) - s.place.tip)};
   }
-  if (!s.meet_stock()) return {place.tip, place.direction, {}};
-  s.set_wake(move, path, from_t);
-  return {place.tip, place.direction, s.survey()};
+  s.traces.clear();
+  if (s.meet_stock()) {
+    s.set_wake(move, path, from_t);
+    s.survey();
+  }
+  return s.engagement_of(s.traces);
 }
 
-double EngagementFinder::steady_distance_mm(const Engagement& engagement) const {
-  if (state_->level_run_mm == 0) return 0;
+std::span<const Trace> EngagementFinder::traces() const { return state_->traces; }
+
+Engagement EngagementFinder::from_traces(const Curve& path, const Profile& tool, double to_t,
+                                         std::span<const Trace> traces) {
+  state_->go_to(path, tool, to_t);
+  return state_->engagement_of(traces);
+}
+
+double EngagementFinder::steady_distance_mm(std::uint32_t move, const Curve& path, const Profile& tool,
+                                            double t, const Engagement& engagement) {
+  if (path.is_arc() || path.from.z != path.to.z) return 0;
+  State& s = *state_;
+  s.go_to(path, tool, t);
+  s.set_wake(move, path, t);
   // What clears the nose may stand as high as the nose does.
-  const Place& place = state_->place;
-  double top_mm = std::min(place.tool->nose_height_mm(), state_->tree.stock_bounds.max.z - place.tip.z);
+  double top_mm = std::min(tool.nose_height_mm(), s.tree.stock_bounds.max.z - s.place.tip.z);
   for (const EngagedArc& arc : engagement.arcs) top_mm = std::max<double>(top_mm, arc.top_mm());
-  return geometry::steady_distance_mm(state_->tree, place, top_mm, state_->level_run_mm);
+  return geometry::steady_distance_mm(s.tree, s.place, top_mm, norm(path.to - s.place.tip));
 }
 
 }  // namespace grainforce::geometry

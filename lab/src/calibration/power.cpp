@@ -131,10 +131,12 @@ class PowerFitter {
     return table;
   }
 
+  /// The last part is Hurvich and Tsai's, for few readings: there more terms can fit the noise by luck.
   double score(const Fit& fit) const {
     const auto count = static_cast<double>(readings_.size());
-    return count * std::log(fit.residual_squares / count + kLeastNoise * kLeastNoise) +
-           5.0 * static_cast<double>(std::max<std::size_t>(fit.terms.size(), 2));
+    const auto terms = static_cast<double>(std::max<std::size_t>(fit.terms.size(), 2));
+    return count * std::log(fit.residual_squares / count + kLeastNoise * kLeastNoise) + 5 * terms +
+           2 * terms * (terms + 1) / std::max(count - terms - 1, 1.0);
   }
 
   /// Gauss-Newton. Empty where the readings do not settle the terms, or no force that rises with the chip

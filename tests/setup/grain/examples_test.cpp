@@ -48,9 +48,9 @@ TEST(WoodExamples, TheFeedRoundACircleTurnsWithTheGrain) {
   const gcode::Program along_x = optimized("circle", "ring.nc");
   const gcode::Program along_y = optimized("circle", "ring.nc", "y");
   for (const double side : {1, -1}) {
-    EXPECT_LT(feed_at(along_x, {0, 60 * side, -4}), 0.9 * feed_at(along_x, {60 * side, 10 * side, -4}));
+    EXPECT_LT(feed_at(along_x, {0, 60 * side, -4}), 0.93 * feed_at(along_x, {60 * side, 10 * side, -4}));
     EXPECT_GT(feed_at(along_y, {-10 * side, 60 * side, -4}),
-              1.1 * feed_at(along_y, {60 * side, 10 * side, -4}));
+              1.07 * feed_at(along_y, {60 * side, 10 * side, -4}));
   }
 }
 

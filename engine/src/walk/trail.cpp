@@ -1,0 +1,42 @@
+#include "walk/trail.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace grainforce {
+
+void Trail::add(double from_t, double to_t, std::span<const geometry::Trace> traces) {
+  stretches_.push_back({0, static_cast<float>(from_t), static_cast<float>(to_t),
+                        static_cast<std::uint32_t>(traces_.size()),
+                        static_cast<std::uint32_t>(traces.size())});
+  traces_.insert(traces_.end(), traces.begin(), traces.end());
+}
+
+void Trail::keep(std::uint32_t move) {
+  const std::span<Stretch> added = std::span(stretches_).subspan(kept_stretches_);
+  for (Stretch& stretch : added) stretch.move = move;
+  std::ranges::sort(added, {},
+                    [](const Stretch& stretch) { return std::pair(stretch.to_t, stretch.first_trace); });
+  kept_stretches_ = stretches_.size();
+  kept_traces_ = traces_.size();
+}
+
+void Trail::drop() {
+  stretches_.resize(kept_stretches_);
+  traces_.resize(kept_traces_);
+}
+
+std::optional<std::span<const geometry::Trace>> Trail::find(std::uint32_t move, double from_t, double to_t,
+                                                            double tolerance_t) const {
+  auto near = std::ranges::partition_point(stretches_, [&](const Stretch& stretch) {
+    return stretch.move < move || (stretch.move == move && stretch.to_t < to_t - tolerance_t);
+  });
+  for (; near != stretches_.end() && near->move == move && near->to_t <= to_t + tolerance_t; ++near) {
+    if (std::abs(near->from_t - from_t) <= tolerance_t && (near->from_t == near->to_t) == (from_t == to_t))
+      return std::span(traces_).subspan(near->first_trace, near->trace_count);
+  }
+  return std::nullopt;
+}
+
+}  // namespace grainforce
