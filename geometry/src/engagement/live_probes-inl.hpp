@@ -17,9 +17,6 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 
 using namespace grainforce::HWY_NAMESPACE;
 
-/// A sweep must be this much lower to count, so that other passes at the same depth are skipped.
-inline constexpr float kTieMm = 2e-4F;
-
 /// What some slots did to the probes.
 struct Effects {
   NearSweeps::Slots lowering = 0;

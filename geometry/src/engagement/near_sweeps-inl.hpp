@@ -17,6 +17,9 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 
 using namespace grainforce::HWY_NAMESPACE;
 
+/// A sweep must be this much lower to count, so that other passes at the same depth are skipped.
+inline constexpr float kTieMm = 2e-4F;
+
 struct Rectangle {
   float min_x, min_y, max_x, max_y;
 };
@@ -25,13 +28,38 @@ struct Rectangle {
 struct Bounds {
   Rectangle box;
   float max_z;
-  /// The box with each probe widened by its height times the tool's spread. Another pass of that tool can reach
-  /// a probe only with the tip of its hull in here.
+  /// The box with each probe widened by its height times the tool's spread. Another pass of that tool can
+  /// reach a probe only with the tip of its hull in here.
   Rectangle spread_box;
 };
 
+/// The children of a branch that may reach probes whose bounds are not relative to the tip.
+HWY_INLINE std::uint32_t children_near(const Branch& branch, const Place& place, const Bounds& on_bed) {
+  const hn::RebindToSigned<FloatTag> whole;
+  std::uint32_t bits = 0;
+  for (std::size_t i = 0; i < kFanOut; i += lanes()) {
+    const auto overlaps = [&](const Rectangle& box, Floats inset) HWY_ATTR {
+      return hn::And(hn::And(load(&branch.min_x[i]) + inset <= all(box.max_x),
+                             load(&branch.max_x[i]) - inset >= all(box.min_x)),
+                     hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y),
+                             load(&branch.max_y[i]) - inset >= all(box.min_y)));
+    };
+    const auto earlier =
+        hn::LoadU(whole, &branch.first_sweep[i]) < hn::Set(whole, static_cast<std::int32_t>(place.sweep));
+    auto matters = hn::And(load(&branch.min_z[i]) < all(on_bed.max_z), hn::RebindMask(FloatTag(), earlier));
+    const Floats taper = load(&branch.taper[i]);
+    const Floats widest_z = load(&branch.widest_z[i]);
+    matters = hn::And(matters, overlaps(on_bed.box, hn::Max(zero(), widest_z - all(on_bed.max_z)) * taper));
+    if (const float spread = place.outline->spread; spread > 0)
+      matters = hn::And(matters, hn::Or(taper != all(spread), overlaps(on_bed.spread_box, widest_z * taper)));
+    bits |= bits_of(matters) << i;
+  }
+  return bits;
+}
+
 /// The sweeps of a chain that come near the probes, by a separating-axis test on each chord.
-HWY_INLINE std::uint32_t sweeps_near(const SweepTree& tree, const Place& place, const Chain& chain, const Bounds& bounds) {
+HWY_INLINE std::uint32_t sweeps_near(const SweepTree& tree, const Place& place, const Chain& chain,
+                                     const Bounds& bounds) {
   const Offset tip = Offset::of(place.tip - chain.origin);
   const ChainSweeps sweeps = tree.sweeps_of(chain);
   const Outline& tool = *chain.tool;
@@ -50,7 +78,8 @@ HWY_INLINE std::uint32_t sweeps_near(const SweepTree& tree, const Place& place, 
     const Floats x = hn::Abs(hn::NegMulAdd(back, unit_x, to_end_x));
     const Floats y = hn::Abs(hn::NegMulAdd(back, unit_y, to_end_y));
     const Floats distance2 = squares(x, y);
-    const Floats gap = distance2 - x * all(0.5F * (box.max_x - box.min_x)) - y * all(0.5F * (box.max_y - box.min_y));
+    const Floats gap =
+        distance2 - x * all(0.5F * (box.max_x - box.min_x)) - y * all(0.5F * (box.max_y - box.min_y));
     const Floats lowest =
         field(ChainSweeps::end_z) - all(tip.z + kSliverMm) - hn::Max(zero(), field(ChainSweeps::slope) * run);
     const Floats wider = field(ChainSweeps::stray_mm) + all(3 * kSliverMm);
@@ -72,14 +101,15 @@ HWY_INLINE std::uint32_t sweeps_near(const SweepTree& tree, const Place& place, 
   return bits & chain.bits_before(place.sweep);
 }
 
-/// How much wider and lower than the tool a sweep counts that ended this far back along the path. Just behind the
-/// tool it must be next to nothing, or the wake would swallow the front.
+/// How much wider and lower than the tool a sweep counts that ended this far back along the path. Just behind
+/// the tool it must be next to nothing, or the wake would swallow the front.
 HWY_INLINE Floats margin_mm(const Place& place, Floats behind_mm) {
   return clamp(behind_mm * all(0.002F), all(std::max(2e-5F, 4e-6F * place.outline->radius)), all(kSliverMm));
 }
 
 /// Adds a slot for some sweeps of a chain, and for any chords between them.
-HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_t index, std::uint32_t bits, NearSweeps& near) {
+HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_t index, std::uint32_t bits,
+                         NearSweeps& near) {
   const Chain& chain = tree.chains[index];
   const Outline& tool = *chain.tool;
   const Offset tip = Offset::of(place.tip - chain.origin);
@@ -90,9 +120,8 @@ HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_
   const std::size_t count = std::bit_width(chord_bits) - first;
   for (std::size_t i = 0; i < count; i += lanes()) {
     const auto field = [&](ChainSweeps::Field name) HWY_ATTR { return load(sweeps[name] + first + i); };
-    const auto set = [&](NearSweeps::Field name, Floats values) HWY_ATTR {
-      store(values, &near.chords[name][near.chord_count + i]);
-    };
+    const auto set = [&](NearSweeps::Field name, Floats values)
+                         HWY_ATTR { store(values, &near.chords[name][near.chord_count + i]); };
     const Floats margin = margin_mm(place, field(ChainSweeps::behind_mm) + all(since_chain_mm));
     const Floats slope = field(ChainSweeps::slope);
     const auto climbs = slope > zero();
@@ -116,7 +145,8 @@ HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_
     set(NearSweeps::run_per_rise, all(1) / steepness);
     if (tool.nose == Outline::Nose::flat) continue;
     set(NearSweeps::wider, margin);
-    if (tool.corner > 0) set(NearSweeps::sine, steepness / hn::Sqrt(hn::MulAdd(steepness, steepness, all(1))));
+    if (tool.corner > 0)
+      set(NearSweeps::sine, steepness / hn::Sqrt(hn::MulAdd(steepness, steepness, all(1))));
     if (tool.slope > 0) {
       const Floats spare2 = (all(tool.slope) - steepness) * (all(tool.slope) + steepness);
       set(NearSweeps::lead_per_beside, steepness / hn::Sqrt(hn::Max(spare2, all(1e-30F))));
@@ -125,17 +155,23 @@ HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_
   const std::size_t first_arc = near.arc_count;
   for (std::uint32_t left = bits & chain.arc_bits; left != 0; left &= left - 1) {
     const int i = std::countr_zero(left);
-    const float margin = hn::GetLane(margin_mm(place, all(sweeps[ChainSweeps::behind_mm][i] + since_chain_mm)));
+    const float margin =
+        hn::GetLane(margin_mm(place, all(sweeps[ChainSweeps::behind_mm][i] + since_chain_mm)));
     near.arcs[near.arc_count++] = LevelArc::of(tree.arcs[chain.arc_of(i)], place.tip, margin, false);
   }
-  near.slots[near.slot_count++] = {&tool, index, near.chord_count, near.chord_count + count, first_arc, near.arc_count,
+  near.slots[near.slot_count++] = {&tool,
+                                   index,
+                                   near.chord_count,
+                                   near.chord_count + count,
+                                   first_arc,
+                                   near.arc_count,
                                    (chord_bits & chain.sloping_bits) != 0};
   near.chord_count += count;
 }
 
-/// Some vectors of probes, held against the slots. For columns, the measure is the lowest underside of a slot's
-/// sweeps; for points, it is below zero where they hold the point. Over a stretch, one sweep must hold the whole of
-/// a probe's way.
+/// Some vectors of probes, held against the slots. For columns, the measure is the lowest underside of a
+/// slot's sweeps; for points, it is below zero where they hold the point. Over a stretch, one sweep must hold
+/// the whole of a probe's way.
 template <bool kPoints, std::size_t kVectors>
 class Gauge {
  public:
@@ -147,13 +183,15 @@ class Gauge {
       y_[i] = load(y_mm + firsts[i]);
       z_[i] = kPoints ? load(z_mm + firsts[i]) : zero();
       const Rewind back = back_ != nullptr ? *back_ : Rewind{};
-      back_x_[i] = hn::MulAdd(x_[i], all(back.cosine), hn::NegMulAdd(y_[i], all(back.sine), all(back.shift.x)));
+      back_x_[i] =
+          hn::MulAdd(x_[i], all(back.cosine), hn::NegMulAdd(y_[i], all(back.sine), all(back.shift.x)));
       back_y_[i] = hn::MulAdd(y_[i], all(back.cosine), hn::MulAdd(x_[i], all(back.sine), all(back.shift.y)));
       back_z_[i] = z_[i] + all(back.shift.z);
     }
   }
 
-  HWY_INLINE void measure(const NearSweeps& near, const NearSweeps::Slot& slot, Floats (&lows)[kVectors]) const {
+  HWY_INLINE void measure(const NearSweeps& near, const NearSweeps::Slot& slot,
+                          Floats (&lows)[kVectors]) const {
     for (Floats& low : lows) low = all(kUntouched);
     switch (slot.tool->nose) {
       case Outline::Nose::flat:
@@ -171,34 +209,44 @@ class Gauge {
 
  private:
   template <typename Nose>
-  HWY_INLINE void measure_with(const NearSweeps& near, const NearSweeps::Slot& slot, Floats (&lows)[kVectors]) const {
+  HWY_INLINE void measure_with(const NearSweeps& near, const NearSweeps::Slot& slot,
+                               Floats (&lows)[kVectors]) const {
     const Outline& tool = *slot.tool;
     constexpr bool kHasExcess = kPoints && !std::is_same_v<Nose, BullNose>;
     if constexpr (kHasExcess) {
-      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR { return Nose::excess(tool, path, at, z - path.foot_z); });
+      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
+        return Nose::excess(tool, path, at, z - path.foot_z);
+      });
     } else if (slot.is_sloping) {
-      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR { return underside<Nose, false>(tool, path, at) - z; });
+      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
+        return underside<Nose, false>(tool, path, at) - z;
+      });
     } else {
-      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR { return underside<Nose, true>(tool, path, at) - z; });
+      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
+        return underside<Nose, true>(tool, path, at) - z;
+      });
     }
     for (std::size_t arc = slot.first_arc; arc < slot.arc_end; ++arc) {
-      for (std::size_t i = 0; i < kVectors; ++i) lows[i] = hn::Min(lows[i], measure_arc<Nose>(tool, near.arcs[arc], i));
+      for (std::size_t i = 0; i < kVectors; ++i)
+        lows[i] = hn::Min(lows[i], measure_arc<Nose>(tool, near.arcs[arc], i));
     }
   }
 
   template <typename Measure>
-  HWY_INLINE void measure_chords(const NearSweeps& near, const NearSweeps::Slot& slot, Floats (&lows)[kVectors],
-                                 const Measure& measure) const {
+  HWY_INLINE void measure_chords(const NearSweeps& near, const NearSweeps::Slot& slot,
+                                 Floats (&lows)[kVectors], const Measure& measure) const {
     const auto slope_of = [&](std::size_t chord) HWY_ATTR {
       const auto at = [&](NearSweeps::Field name) HWY_ATTR { return all(near.chords[name][chord]); };
-      return Slope{at(NearSweeps::ahead_x), at(NearSweeps::ahead_y),      at(NearSweeps::origin_to_foot), at(NearSweeps::origin_beside),
-                   at(NearSweeps::run),     at(NearSweeps::steepness),    at(NearSweeps::foot_z),         at(NearSweeps::wider),
-                   at(NearSweeps::radius2), at(NearSweeps::run_per_rise), at(NearSweeps::sine),           at(NearSweeps::lead_per_beside)};
+      return Slope{at(NearSweeps::ahead_x),       at(NearSweeps::ahead_y), at(NearSweeps::origin_to_foot),
+                   at(NearSweeps::origin_beside), at(NearSweeps::run),     at(NearSweeps::steepness),
+                   at(NearSweeps::foot_z),        at(NearSweeps::wider),   at(NearSweeps::radius2),
+                   at(NearSweeps::run_per_rise),  at(NearSweeps::sine),    at(NearSweeps::lead_per_beside)};
     };
     if (back_ == nullptr) {
       for (std::size_t chord = slot.first_chord; chord < slot.chord_end; ++chord) {
         const Slope path = slope_of(chord);
-        for (std::size_t i = 0; i < kVectors; ++i) lows[i] = hn::Min(lows[i], measure(path, Seen(path, x_[i], y_[i]), z_[i]));
+        for (std::size_t i = 0; i < kVectors; ++i)
+          lows[i] = hn::Min(lows[i], measure(path, Seen(path, x_[i], y_[i]), z_[i]));
       }
       return;
     }
@@ -211,7 +259,8 @@ class Gauge {
     }
   }
 
-  /// An arc's sweep is not convex, so a way may leave it between its two ends, nearest to the wood left inside it.
+  /// An arc's sweep is not convex, so a way may leave it between its two ends, nearest to the wood left
+  /// inside it.
   template <typename Nose>
   HWY_INLINE Floats measure_arc(const Outline& tool, const LevelArc& arc, std::size_t i) const {
     const Floats now = underside<Nose>(tool, arc, x_[i], y_[i]) - z_[i];
@@ -220,7 +269,8 @@ class Gauge {
     const Floats way_y = back_y_[i] - y_[i];
     const Floats along = (all(arc.centre.x) - x_[i]) * way_x + (all(arc.centre.y) - y_[i]) * way_y;
     const Floats share = clamp(along / (squares(way_x, way_y) + all(1e-20F)), zero(), all(1));
-    const Floats between = underside<Nose>(tool, arc, hn::MulAdd(share, way_x, x_[i]), hn::MulAdd(share, way_y, y_[i]));
+    const Floats between =
+        underside<Nose>(tool, arc, hn::MulAdd(share, way_x, x_[i]), hn::MulAdd(share, way_y, y_[i]));
     return hn::Max(hn::Max(now, underside<Nose>(tool, arc, back_x_[i], back_y_[i]) - back_z_[i]),
                    between - hn::MulAdd(share, all(back_->shift.z), z_[i]));
   }

@@ -58,34 +58,8 @@ class Descent {
                moved(bounds_.spread_box, z * place_.outline->spread)};
   }
 
-  HWY_INLINE std::uint32_t children_that_matter(const Branch& branch) const {
-    const hn::RebindToSigned<FloatTag> whole;
-    std::uint32_t bits = 0;
-    for (std::size_t i = 0; i < kFanOut; i += lanes()) {
-      const auto overlaps = [&](const Rectangle& box, Floats inset) HWY_ATTR {
-        return hn::And(hn::And(load(&branch.min_x[i]) + inset <= all(box.max_x),
-                               load(&branch.max_x[i]) - inset >= all(box.min_x)),
-                       hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y),
-                               load(&branch.max_y[i]) - inset >= all(box.min_y)));
-      };
-      const auto earlier =
-          hn::LoadU(whole, &branch.first_sweep[i]) < hn::Set(whole, static_cast<std::int32_t>(place_.sweep));
-      auto matters =
-          hn::And(load(&branch.min_z[i]) < all(on_bed_.max_z), hn::RebindMask(FloatTag(), earlier));
-      const Floats taper = load(&branch.taper[i]);
-      const Floats widest_z = load(&branch.widest_z[i]);
-      matters =
-          hn::And(matters, overlaps(on_bed_.box, hn::Max(zero(), widest_z - all(on_bed_.max_z)) * taper));
-      if (const float spread = place_.outline->spread; spread > 0)
-        matters =
-            hn::And(matters, hn::Or(taper != all(spread), overlaps(on_bed_.spread_box, widest_z * taper)));
-      bits |= bits_of(matters) << i;
-    }
-    return bits;
-  }
-
   void visit_branch(const Branch& branch) {
-    for (std::uint32_t bits = children_that_matter(branch); bits != 0;) {
+    for (std::uint32_t bits = children_near(branch, place_, on_bed_); bits != 0;) {
       const std::uint32_t child = branch.child[std::countr_zero(bits)];
       bits &= bits - 1;
       const std::uint32_t changes = changes_;
@@ -94,7 +68,7 @@ class Descent {
       } else {
         visit_branch(tree_.branches[child]);
       }
-      if (changes != changes_) bits &= live_.empty() ? 0 : children_that_matter(branch);
+      if (changes != changes_) bits &= live_.empty() ? 0 : children_near(branch, place_, on_bed_);
     }
   }
 

@@ -25,8 +25,7 @@ constexpr float kLeastStep = 0.08F;
 void SideSurvey::start(const Place& place) {
   place_ = &place;
   floor_mm_ = std::max(place.tool->nose_height_mm(), place.stock_span.bottom_mm);
-  const bool can_cut = norm_xy(place.direction) > 1e-6 && place.stock_span.top_mm > floor_mm_ + kSliverMm;
-  round_ = can_cut ? 0 : kMostRounds;
+  round_ = 0;
   stations_.clear();
   columns_.clear();
 }

@@ -1,6 +1,7 @@
 #include "geometry/swept_volume.hpp"
 
 #include "base/quick_angles.hpp"
+#include "engagement/level_side.hpp"
 #include "engagement/nose_survey.hpp"
 #include "engagement/side_survey.hpp"
 #include "engagement/steadiness.hpp"
@@ -63,8 +64,9 @@ struct EngagementFinder::State {
   void go_to(const Curve& path, const Profile& tool, double t);
   void set_wake(std::uint32_t move, const Curve& path, double t);
   bool meet_stock();
-  void start_surveys();
-  void survey();
+  void survey(double ahead_mm);
+  void survey_nose();
+  void survey_side();
   Engagement engagement_of(std::span<const Trace> found);
 
   const SweepTree& tree;
@@ -79,6 +81,7 @@ struct EngagementFinder::State {
   NoseSurvey flat;
   NoseSurvey flank;
   SideSurvey side;
+  LevelSide level_side;
 };
 
 void EngagementFinder::State::go_to(const Curve& path, const Profile& tool, double t) {
@@ -127,29 +130,17 @@ bool EngagementFinder::State::meet_stock() {
   return place.stock_span.top_mm >= kSliverMm;
 }
 
-void EngagementFinder::State::start_surveys() {
+void EngagementFinder::State::survey_nose() {
   const Profile& tool = *place.tool;
   const Span& span = place.stock_span;
   const bool flat_cuts = place.direction.z < -1e-6 && span.bottom_mm <= 0;
+  if (!flat_cuts && tool.nose_height_mm() == 0) return;
   flat.start(place, 0, flat_cuts ? tool.flat_radius_mm() : 0, kRingsOnFlat);
   flank.start(place, std::max(lowest_cutting_mm(tool, place.direction), tool.length_at(span.bottom_mm)),
               std::min(tool.nose_length_mm(), tool.length_at(span.top_mm)), kRingsOnFlank);
-  side.start(place);
-}
-
-void EngagementFinder::State::survey() {
-  place.heading_rad = quick_atan2(place.direction.y, place.direction.x);
-  start_surveys();
-  for (Round round = Round::first;; round = Round::in_gaps) {
-    columns.clear();
-    side.ask(columns);
-    if (columns.count == 0) break;
-    cut_probes(tree, place, round, columns, side_leads);
-    side.read(columns);
-  }
+  points.ring_step_mm = 0;
   for (Round round = Round::first; !flank.is_done() || !flat.is_done(); round = Round::later) {
     points.clear();
-    if (round == Round::first) points.ring_step_mm = 0;
     flank.ask(points);
     flat.ask(points);
     const bool has_new_rings = flank.has_new_rings() || flat.has_new_rings();
@@ -159,7 +150,27 @@ void EngagementFinder::State::survey() {
   }
   flat.append_traces(traces);
   flank.append_traces(traces);
+}
+
+void EngagementFinder::State::survey_side() {
+  side.start(place);
+  for (Round round = Round::first;; round = Round::in_gaps) {
+    columns.clear();
+    side.ask(columns);
+    if (columns.count == 0) break;
+    cut_probes(tree, place, round, columns, side_leads);
+    side.read(columns);
+  }
   side.append_traces(traces);
+}
+
+/// The path goes straight on for `ahead_mm`.
+void EngagementFinder::State::survey(double ahead_mm) {
+  place.heading_rad = quick_atan2(place.direction.y, place.direction.x);
+  survey_nose();
+  const double floor_mm = std::max(place.tool->nose_height_mm(), place.stock_span.bottom_mm);
+  if (norm_xy(place.direction) <= 1e-6 || place.stock_span.top_mm <= floor_mm + kSliverMm) return;
+  if (!level_side.survey(tree, place, ahead_mm, traces)) survey_side();
 }
 
 Engagement EngagementFinder::State::engagement_of(std::span<const Trace> found) {
@@ -200,7 +211,7 @@ Engagement EngagementFinder::find_over(std::uint32_t move, const Curve& path, co
   s.traces.clear();
   if (s.meet_stock()) {
     s.set_wake(move, path, from_t);
-    s.survey();
+    s.survey(path.is_arc() ? 0 : norm_xy(path.to - s.place.tip));
   }
   return s.engagement_of(s.traces);
 }

@@ -1,0 +1,187 @@
+// Included once for each instruction set.
+#if defined(GRAINFORCE_LEVEL_COVERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef GRAINFORCE_LEVEL_COVERS_INL
+#undef GRAINFORCE_LEVEL_COVERS_INL
+#else
+#define GRAINFORCE_LEVEL_COVERS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <utility>
+
+#include "engagement/level_side.hpp"
+#include "engagement/near_sweeps-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace grainforce::geometry::HWY_NAMESPACE {
+
+/// An azimuth is given by the tangent of half its angle from the heading, so the tool's front runs from −1
+/// to 1. As with the probes, the last hundredth of it counts as its neighbour does.
+inline constexpr float kFrontTangent = 0.9844F;
+
+/// The arcs of the tool's front that some level chords have cleared, and from what height up.
+class Covers {
+ public:
+  /// False where there are too many.
+  HWY_INLINE bool find(const LevelSide& side, const LevelChords& chords, const Place& place, float floor_mm) {
+    const float radius = place.outline->radius;
+    const Offset tip = Offset::of(place.tip - side.origin);
+    const auto level = static_cast<float>(1 / norm_xy(place.direction));
+    const Stand now{tip.x, tip.y, static_cast<float>(place.direction.x) * level,
+                    static_cast<float>(place.direction.y) * level};
+    const Rewind rewind = place.stretch.value_or(Rewind{});
+    const Stand back{tip.x + rewind.shift.x, tip.y + rewind.shift.y,
+                     now.cosine * rewind.cosine - now.sine * rewind.sine,
+                     now.sine * rewind.cosine + now.cosine * rewind.sine};
+    count_ = 0;
+    for (std::size_t i = 0; i < chords.count; i += lanes()) {
+      const auto field = [&](LevelChords::Field name) HWY_ATTR { return load(&chords.fields[name][i]); };
+      const Floats margin =
+          margin_mm(place, all(place.travel_mm - side.origin_travel_mm) - field(LevelChords::travel));
+      const Capsule capsule{field(LevelChords::end_x),  field(LevelChords::end_y),
+                            field(LevelChords::unit_x), field(LevelChords::unit_y),
+                            field(LevelChords::run),    field(LevelChords::wider) + margin};
+      const auto is_cut = field(LevelChords::sweep) < all(place.sweep);
+      if (hn::AllFalse(FloatTag(), hn::And(is_cut, may_reach(capsule, now, radius)))) continue;
+      if (count_ + 4 * lanes() > kMost) return false;
+      const Floats z = field(LevelChords::z) - all(tip.z + std::min(0.0F, rewind.shift.z)) - margin;
+      const Floats top = hn::IfThenElse(is_cut, hn::Max(z, all(floor_mm)), all(kUntouched));
+      const Cover here = cover_of(capsule, now, radius);
+      const auto add = [&](Floats from, Floats to) HWY_ATTR { add_arcs(from, to, top); };
+      if (!place.stretch) {
+        add(here.from, here.to);
+        add(all(-kBehind), here.also_to);
+        continue;
+      }
+      const Cover there = cover_of(capsule, back, radius);
+      add(hn::Max(here.from, there.from), hn::Min(here.to, there.to));
+      add(all(-kBehind), hn::Min(here.also_to, there.also_to));
+      add(here.from, hn::Min(here.to, there.also_to));
+      add(there.from, hn::Min(there.to, here.also_to));
+    }
+    return true;
+  }
+
+  /// How high the wood stands just past an azimuth, and up to which azimuth it stays so.
+  HWY_INLINE std::pair<float, float> step_from(float from, float stock_top_mm) const {
+    const auto holds = [&](std::size_t i) HWY_ATTR {
+      return hn::And(load(&from_[i]) <= all(from), load(&to_[i]) > all(from));
+    };
+    Floats lowest = all(stock_top_mm);
+    for (std::size_t i = 0; i < count_; i += lanes())
+      lowest = hn::IfThenElse(holds(i), hn::Min(lowest, load(&top_[i])), lowest);
+    const float top_mm = min_of(lowest);
+    Floats lasts = all(top_mm < stock_top_mm ? from : kFrontTangent);
+    Floats lower_starts = all(kFrontTangent);
+    for (std::size_t i = 0; i < count_; i += lanes()) {
+      const Floats top = load(&top_[i]);
+      lasts = hn::IfThenElse(hn::And(holds(i), top <= all(top_mm + kTieMm)), hn::Max(lasts, load(&to_[i])),
+                             lasts);
+      const auto is_lower_ahead = hn::And(top<all(top_mm - kTieMm), load(&from_[i])> all(from));
+      lower_starts = hn::IfThenElse(is_lower_ahead, hn::Min(lower_starts, load(&from_[i])), lower_starts);
+    }
+    return {top_mm, std::min(max_of(lasts), min_of(lower_starts))};
+  }
+
+  HWY_INLINE bool any_below(float from, float to, float top_mm, float least_overlap) const {
+    for (std::size_t i = 0; i < count_; i += lanes()) {
+      const Floats overlap = hn::Min(load(&to_[i]), all(to)) - hn::Max(load(&from_[i]), all(from));
+      if (!hn::AllFalse(FloatTag(),
+                        hn::And(overlap > all(least_overlap), load(&top_[i]) < all(top_mm - kTieMm))))
+        return true;
+    }
+    return false;
+  }
+
+ private:
+  static constexpr std::size_t kMost = 512;
+  static constexpr float kBehind = 2;
+
+  /// Where the tool is, and its heading.
+  struct Stand {
+    float x, y, cosine, sine;
+  };
+  struct Capsule {
+    Floats end_x, end_y, unit_x, unit_y, run;
+    Floats wider;  ///< Than the tool.
+  };
+  /// An arc that passes behind the tool may come out on its other side, and reach from there to `also_to`.
+  struct Cover {
+    Floats from, to, also_to;
+  };
+
+  /// The front half of the tool's circle lies within 1.12 radii of a point half a radius ahead.
+  HWY_INLINE static hn::Mask<FloatTag> may_reach(const Capsule& c, Stand at, float radius) {
+    const Floats x = c.end_x - all(at.x + 0.5F * radius * at.cosine);
+    const Floats y = c.end_y - all(at.y + 0.5F * radius * at.sine);
+    const Floats back = clamp(hn::MulAdd(x, c.unit_x, y * c.unit_y), zero(), c.run);
+    const Floats reach = c.wider + all(2.12F * radius);
+    return squares(hn::NegMulAdd(back, c.unit_x, x), hn::NegMulAdd(back, c.unit_y, y)) < reach * reach;
+  }
+
+  // Of all the discs along the chord, the one that reaches farthest round the circle is abreast of the point
+  // where the sweep's near edge crosses it, or as near to that as the chord's ends allow.
+  HWY_INLINE static Cover cover_of(const Capsule& c, Stand at, float radius) {
+    const Floats x = c.end_x - all(at.x);
+    const Floats y = c.end_y - all(at.y);
+    const Floats signed_beside = hn::MulSub(y, c.unit_x, x * c.unit_y);
+    // Seen so that the chord lies to the left.
+    const auto is_right = signed_beside < zero();
+    const Floats sense = hn::IfThenElse(is_right, all(-1), all(1));
+    const Floats beside = hn::Abs(signed_beside);
+    const Floats ahead = sense * hn::MulAdd(c.unit_x, all(at.cosine), c.unit_y * all(at.sine));
+    const Floats left = sense * hn::MulSub(c.unit_y, all(at.cosine), c.unit_x * all(at.sine));
+    const Floats end = hn::MulAdd(x, c.unit_x, y * c.unit_y);
+    const Floats first = hn::IfThenElse(is_right, hn::Neg(end), end - c.run);
+    const Floats last = hn::IfThenElse(is_right, c.run - end, end);
+    const Floats bare = beside - c.wider;
+    const Floats crossing = root(bare * (all(2 * radius) - bare));
+    const Floats spare2 = c.wider * (c.wider + all(2 * radius));
+    auto is_whole = hn::FirstN(FloatTag(), 0);
+    auto is_none = is_whole;
+    const auto azimuth_by_disc = [&](Floats along, float side) HWY_ATTR {
+      const Floats centre_x = hn::MulSub(along, ahead, beside * left);
+      const Floats centre_y = hn::MulAdd(along, left, beside * ahead);
+      const Floats distance2 = hn::MulAdd(along, along, hn::MulAdd(beside, beside, all(1e-14F)));
+      const Floats per_distance2 = all(1) / distance2;
+      const Floats toward = (distance2 - spare2) * all(0.5F) * per_distance2;
+      const Floats whole2 = all(radius * radius) * per_distance2;
+      const Floats across2 = hn::NegMulAdd(toward, toward, whole2);
+      const auto misses = across2 < all(1e-6F) * whole2;
+      is_whole = hn::Or(is_whole, hn::And(misses, toward < zero()));
+      is_none = hn::Or(is_none, misses);
+      const Floats across = root(across2) * all(side);
+      const Floats point_x = hn::MulSub(toward, centre_x, across * centre_y);
+      const Floats point_y = hn::MulAdd(toward, centre_y, across * centre_x);
+      // Two forms of the same tangent; each is precise on one half of the circle.
+      const auto is_in_front = point_x > zero();
+      return hn::IfThenElse(is_in_front, point_y, all(radius) - point_x) /
+             hn::IfThenElse(is_in_front, all(radius) + point_x,
+                            hn::CopySign(hn::Abs(point_y) + all(1e-20F), point_y));
+    };
+    const Floats from = azimuth_by_disc(clamp(crossing, first, last), -1);
+    const Floats to = azimuth_by_disc(clamp(hn::Neg(crossing), first, last), 1);
+    const auto wraps = hn::AndNot(is_none, from > to);
+    return {hn::IfThenElse(is_whole, all(-kBehind), hn::IfThenElse(is_none, all(kBehind), from)),
+            hn::IfThenElse(hn::Or(is_whole, wraps), all(kBehind), to),
+            hn::IfThenElse(wraps, to, all(-kBehind))};
+  }
+
+  HWY_INLINE void add_arcs(Floats from, Floats to, Floats top) {
+    const auto matters =
+        hn::And(hn::Max(from, all(-kFrontTangent)) < hn::Min(to, all(kFrontTangent)), top < all(kUntouched));
+    store(hn::IfThenElse(matters, from, all(kBehind)), &from_[count_]);
+    store(to, &to_[count_]);
+    store(top, &top_[count_]);
+    count_ += hn::AllFalse(FloatTag(), matters) ? 0 : lanes();
+  }
+
+  std::size_t count_ = 0;
+  alignas(64) std::array<float, kMost> from_, to_, top_;
+};
+
+}  // namespace grainforce::geometry::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
