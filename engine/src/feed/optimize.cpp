@@ -89,7 +89,7 @@ struct Pieces {
 /// For each of the later pieces, the same one among the earlier.
 std::vector<std::uint32_t> same_pieces(const Pieces& earlier, const Pieces& later) {
   const auto start_of = [](const gcode::MoveOrigin& origin) { return std::pair(origin.move, origin.from_t); };
-  std::vector<std::uint32_t> same(later.origins.size(), EarlierResults::kChanged);
+  std::vector<std::uint32_t> same(later.origins.size(), Proof::kChanged);
   for (std::uint32_t i = 0, known = 0; i < same.size(); ++i) {
     const gcode::MoveOrigin& origin = later.origins[i];
     while (known + 1 < earlier.origins.size() && start_of(earlier.origins[known]) < start_of(origin)) ++known;
@@ -113,6 +113,7 @@ Optimization optimize_after(FirstPass first, const gcode::Program& program, cons
   Pieces pieces = Pieces::of(program, {});
   pieces.origins.reserve(program.moves.size());
   for (std::uint32_t move = 0; move < program.moves.size(); ++move) pieces.origins.push_back({move, 0, 1});
+  std::optional<Proof> proof(std::in_place, first, result.before);
   Job as_written;
   std::optional<Simulation> simulation;
   for (int round = 0; round == 0 || (round <= kMostCorrections && !edits.empty()); ++round) {
@@ -124,18 +125,22 @@ Optimization optimize_after(FirstPass first, const gcode::Program& program, cons
     std::vector<gcode::MoveOrigin> origins;
     result.program = proven_program(program, job, rewrite, origins);
     result.job = job_for_rewrite(job, rewrite);
-    const Pieces earlier = std::exchange(pieces, Pieces::of(result.program, std::move(origins)));
+    Pieces later = Pieces::of(result.program, std::move(origins));
+    const std::vector<std::uint32_t> same = same_pieces(pieces, later);
+    pieces = std::move(later);
 
     as_written = result.job;
     as_written.feed.max_factor = 1;  // The proof is of these feeds, and seeks no higher ones.
     simulation.emplace(*first.simulation, result.program, as_written, pieces.origins);
     const double done = round == 0 ? 0 : 0.8 + 0.2 * (round - 1) / kMostCorrections;
-    result.after = prove(*simulation, first, {round > 0 ? result.after : result.before, round > 0, same_pieces(earlier, pieces)},
-                         stage(control, done, 0.8 + 0.2 * round / kMostCorrections));
-    edits = slow_overloaded_pieces(program, job, result.program, pieces.origins, result.after);
+    proof->check(*simulation, same, stage(control, done, 0.8 + 0.2 * round / kMostCorrections));
+    edits = slow_overloaded_pieces(program, job, result.program, pieces.origins, *proof);
     result.bytes = std::move(rewrite.bytes);
     result.source_lines = std::move(rewrite.source_lines);
   }
+  first.trails.clear();
+  result.after = proof->collected();
+  proof.reset();
   result.after = concluded(std::move(result.after), simulation.value(), control.threads);
   simulation.reset();
   first = {};  // The finish needs as much memory again.
@@ -148,7 +153,8 @@ Optimization optimize_after(FirstPass first, const gcode::Program& program, cons
 
 Optimization optimize(const gcode::Program& program, const Job& job, const RunControl& control) {
   if (job.feed.choose_rpm) return optimize_with_speeds(program, job, control);
-  return optimize_after(first_pass(program, job, stage(control, 0, 0.5)), program, job, stage(control, 0.5, 1));
+  return optimize_after(first_pass(program, job, stage(control, 0, 0.5)), program, job,
+                        stage(control, 0.5, 1));
 }
 
 }  // namespace grainforce

@@ -250,16 +250,16 @@ std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& p
 std::vector<gcode::FeedEdit> slow_overloaded_pieces(const gcode::Program& original, const Job& job,
                                                     const gcode::Program& rewritten,
                                                     std::span<const gcode::MoveOrigin> origins,
-                                                    const Analysis& analysis) {
+                                                    const Proof& proof) {
   std::vector<gcode::FeedEdit> edits;
   bool any_slowed = false;
   for (std::size_t i = 0; i < rewritten.moves.size(); ++i) {
     const gcode::Move& piece = rewritten.moves[i];
     const gcode::Move& whole = original.moves[origins[i].move];
     double feed_mm_min = piece.feed_mm_min;
-    if (analysis.moves[i].load > 1 && !is_exempt(job.feed, whole)) {
+    if (proof.result_of(i).load > 1 && !is_exempt(job.feed, whole)) {
       const FeedRange range = feed_range(job, job.tools.at(piece.tool), piece);
-      for (const Sample& sample : analysis.samples_of(i)) {
+      for (const Sample& sample : proof.samples_of(i)) {
         if (sample.load > 1)
           feed_mm_min = std::min(
               feed_mm_min, load_limited_feed_mm_min(sample.load, sample.allowed_feed_mm_min, range, piece));

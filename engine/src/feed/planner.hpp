@@ -6,6 +6,7 @@
 #include "engine/analysis.hpp"
 #include "gcode/compare.hpp"
 #include "gcode/rewrite.hpp"
+#include "walk/proof.hpp"
 
 namespace grainforce {
 
@@ -30,6 +31,6 @@ std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& p
 std::vector<gcode::FeedEdit> slow_overloaded_pieces(const gcode::Program& original, const Job& job,
                                                     const gcode::Program& rewritten,
                                                     std::span<const gcode::MoveOrigin> origins,
-                                                    const Analysis& analysis);
+                                                    const Proof& proof);
 
 }  // namespace grainforce

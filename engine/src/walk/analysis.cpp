@@ -110,12 +110,24 @@ Analysis summed_up(Analysis analysis, const Simulation& simulation, std::vector<
   return analysis;
 }
 
-FirstPass pass_of(const gcode::Program& program, const Job& job, const RunControl& control, bool is_for_proof) {
+FirstPass pass_of(const gcode::Program& program, const Job& job, const RunControl& control,
+                  bool is_for_proof) {
   FirstPass pass{.batches = divide_into_batches(program, job)};
   std::vector<float> times_s;
-  parallel_tasks(control.threads, {[&] { pass.simulation = std::make_unique<Simulation>(program, job); },
+  std::vector<double> station_ends;
+  std::exception_ptr
+      too_long;  // It waits, so that of two refusals the same one is given on any number of threads.
+  parallel_tasks(control.threads, {[&] {
+                                     try {
+                                       pass.simulation = std::make_unique<Simulation>(program, job);
+                                     } catch (const InputError&) {
+                                       too_long = std::current_exception();
+                                     }
+                                   },
+                                   [&] { station_ends = refuse_crowded_work(program, job); },
                                    [&] { times_s = move_times_s(program.moves, job.machine); }});
-  refuse_endless_work(*pass.simulation);
+  if (too_long) std::rethrow_exception(too_long);
+  refuse_hair_thin_bit(*pass.simulation, station_ends);
   Analysis walked = walk(*pass.simulation, pass.batches, control, is_for_proof ? &pass.trails : nullptr);
   pass.analysis = summed_up(std::move(walked), *pass.simulation, std::move(times_s), control.threads);
   if (!is_for_proof) pass.simulation.reset();  // The finish needs as much memory again.

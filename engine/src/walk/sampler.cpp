@@ -171,13 +171,16 @@ void Sampler::refine(const Reading& before, const Reading& after, Peaks bound) {
   }
 }
 
-Sampler::Readings Sampler::sample(std::size_t move) {
+/// Takes the readings, and returns whether they are bounded as MoveResult::bounded means it.
+bool Sampler::sample(std::size_t move) {
+  readings_.clear();
+  if (simulation_.status(move) != MoveStatus::simulated) return true;
   const auto& moves = simulation_.program().moves;
   heaviest_.include(std::exchange(largest_, {}));
   if (move > 0 &&
       (moves[move].tool != moves[move - 1].tool || moves[move].operation != moves[move - 1].operation))
     heaviest_ = {};
-  if (!select(move)) return {};
+  if (!select(move)) return true;
   const std::span<Reading> coarse = coarse_readings_.read(move, stations_);
   for (const Reading& reading : coarse) largest_.include(Peaks::of(reading));
   is_among_short_moves_ = is_among_short_moves(simulation_, move, reader_);
@@ -195,11 +198,25 @@ Sampler::Readings Sampler::sample(std::size_t move) {
     const Peaks bound = last == i ? kUnbounded : Peaks::of(reader_.bound(coarse[i - 1].t, coarse[last].t));
     for (; i <= last; ++i) refine(coarse[i - 1], coarse[i], bound);
   }
-  return {readings_, is_bounded};
+  return is_bounded;
 }
 
-Sampler::Readings Sampler::sample_for_proof(std::size_t move) {
-  if (sample(move).in_order.empty()) return {};
+MoveResult Sampler::result_of_readings(std::size_t move, std::vector<Sample>& samples) const {
+  const MoveStatus status = simulation_.status(move);
+  if (status != MoveStatus::simulated) return {.checked = status == MoveStatus::in_air};
+  return result_of(simulation_.job(), simulation_.program().moves[move], readings_, samples);
+}
+
+MoveResult Sampler::result(std::size_t move, std::vector<Sample>& samples) {
+  const bool is_bounded = sample(move);
+  MoveResult result = result_of_readings(move, samples);
+  result.bounded = is_bounded;
+  return result;
+}
+
+MoveResult Sampler::result_for_proof(std::size_t move, std::vector<Sample>& samples) {
+  sample(move);
+  if (readings_.empty()) return result_of_readings(move, samples);
   seeks_overloads_only_ = true;
   unproven_.swap(readings_);
   readings_.assign(1, unproven_[0]);
@@ -213,7 +230,7 @@ Sampler::Readings Sampler::sample_for_proof(std::size_t move) {
       readings_.push_back(after);
     }
   }
-  return {readings_};
+  return result_of_readings(move, samples);
 }
 
 bool Sampler::is_bounded_within_limits(std::size_t move) {

@@ -13,29 +13,24 @@ inline constexpr float kClearOfLimit = 0.9F;
 
 /// Decides where on a move to read the cut. Between two readings it takes a bound: the loads with every part
 /// of the cutter engaged that meets wood anywhere on the way. Where the bound stands above the readings, it
-/// halves the stretch until the peak is found. Each move's status must be `simulated`.
+/// halves the stretch until the peak is found.
 class Sampler {
  public:
   Sampler(const Simulation& simulation, Trails trails)
       : simulation_(simulation), reader_(simulation, trails), coarse_readings_(simulation, reader_) {}
 
-  struct Readings {
-    std::span<const Reading> in_order;  ///< They last until the next call.
-    bool is_bounded = true;             ///< As MoveResult::bounded.
-  };
-
-  /// Steady stretches are taken on trust, and some of a long program's short moves.
-  Readings sample(std::size_t move);
-  /// For the move that was sampled last.
-  bool may_speed_up() const { return reader_.headroom() > 1; }
-  /// The same readings and more: nothing is taken on trust that a lower feed could cure.
-  Readings sample_for_proof(std::size_t move);
+  /// Adds the move's samples. Steady stretches are taken on trust, and some of a long program's short moves.
+  MoveResult result(std::size_t move, std::vector<Sample>& samples);
+  /// From the same readings and more: nothing is taken on trust that a lower feed could cure.
+  MoveResult result_for_proof(std::size_t move, std::vector<Sample>& samples);
   /// Whether bounds alone, with no reading, show that the move holds its limits.
   bool is_bounded_within_limits(std::size_t move);
 
  private:
   bool is_long_program() const;
   bool select(std::size_t move);
+  bool sample(std::size_t move);
+  MoveResult result_of_readings(std::size_t move, std::vector<Sample>& samples) const;
   bool can_bound(double from_t, double to_t) const;
   std::size_t count_like_stretches(std::span<const Reading> readings) const;
   bool jumps(const Reading& before, const Reading& after) const;

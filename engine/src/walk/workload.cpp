@@ -30,8 +30,8 @@ double expected_samples(const Job& job, const gcode::Move& move, double top_mm) 
 }
 
 /// A feed move in the stock.
-bool cuts(const Simulation& simulation, std::size_t move) {
-  return !simulation.program().moves[move].rapid && simulation.status(move) == MoveStatus::simulated;
+bool cuts(const gcode::Move& move, const Job& job, double top_mm) {
+  return !move.rapid && status_of(move, job, top_mm) == MoveStatus::simulated;
 }
 
 /// Counts different hashes by the share of a table's bits that they leave clear (Whang et al. 1990).
@@ -57,29 +57,33 @@ class HashCounter {
 
 /// Each place is held against every pass nearby, so the work grows with the square of their number. A pass
 /// that repeats another exactly costs next to nothing.
-void refuse_crowded_passes(const Simulation& simulation) {
+void refuse_crowded_passes(const gcode::Program& program, const Job& job, double top_mm) {
   constexpr double kMostPassesInCell = 150;
   constexpr double kLayersInCell = 4;
   constexpr double kHelixWeight = 5;  // A helix is kept as many short chords.
   constexpr double kMostMeetings = 5e6;
   constexpr double kEnoughPoints = 2e6;
-  const gcode::Program& program = simulation.program();
   HashCounter passes;
   HashCounter cells;
   double points = 0;
   for (std::size_t i = 0; i < program.moves.size() && points < kEnoughPoints; ++i) {
     const gcode::Move& move = program.moves[i];
     const auto& [from, to, centre, sweep_rad, plane] = move.path;
-    if (!cuts(simulation, i) ||
+    if (!cuts(move, job, top_mm) ||
         !passes.add(hash_of({from.x, from.y, from.z, to.x, to.y, to.z, centre.x, centre.y})))
       continue;
-    const double depth_mm = simulation.stock_bounds().max.z - move.path.bounds().min.z;
-    const double radius_mm = simulation.job().tools.at(move.tool).cutter.profile.radius_at(depth_mm);
+    const double depth_mm = top_mm - move.path.bounds().min.z;
+    const double radius_mm = job.tools.at(move.tool).cutter.profile.radius_at(depth_mm);
     const double cell_mm = std::ldexp(1.0, std::ilogb(std::max(0.25, radius_mm)));
+    const std::uint64_t of_size = hash_of({cell_mm});
+    const double per_cell = 1 / cell_mm;
     const auto steps = static_cast<int>(std::min(kEnoughPoints, move.path.length_mm() / cell_mm));
     for (int step = 0; step < steps; ++step) {
-      const Vec3 at = move.path.point_at((step + 0.5) / steps) * (1 / cell_mm);
-      cells.add(hash_of({std::floor(at.x), std::floor(at.y), std::floor(kLayersInCell * at.z), cell_mm}));
+      const Vec3 at = move.path.point_at((step + 0.5) / steps) * per_cell;
+      const auto cell = [](double place) {
+        return static_cast<std::uint64_t>(static_cast<std::int64_t>(place + 0x1p40));
+      };
+      cells.add(mixed(of_size, cell(at.x) + (cell(at.y) << 21) + (cell(kLayersInCell * at.z) << 42)));
     }
     points += steps * (move.path.is_arc() && from.z != to.z ? kHelixWeight : 1);
     const double in_cell = points / (cells.count() + 1);
@@ -87,34 +91,6 @@ void refuse_crowded_passes(const Simulation& simulation) {
       throw InputError({program.name, move.line},
                        "by this line the passes lie too close together to simulate",
                        "Check the program's stepover, step-down and units, and the bit's size.");
-    }
-  }
-}
-
-/// A helix is followed turn by turn. `ends` has the count of stations up to the end of each move.
-void refuse_hair_thin_bit(const Simulation& simulation, std::span<const double> ends) {
-  constexpr int kPlaces = 64;
-  constexpr double kDeepestDiameters = 10;
-  constexpr double kMostDiameters = 2e6;
-  MoveSimulator simulator(simulation);
-  double diameters = 0;
-  for (int place = 0; place < kPlaces; ++place) {
-    const double station = ends.back() * (place + 0.5) / kPlaces;
-    const std::size_t move = std::ranges::upper_bound(ends, station) - ends.begin();
-    const double first = move > 0 ? ends[move - 1] : 0;
-    simulator.select(move);
-    float depth_mm = 0;
-    for (const geometry::EngagedArc& arc :
-         simulator.engagement_at((station - first) / (ends[move] - first)).arcs)
-      depth_mm = std::max(depth_mm, arc.width_mm * arc.sin_kappa);
-    diameters += depth_mm / simulator.tool().cutter.profile.diameter_mm() / kPlaces;
-    if (diameters > kDeepestDiameters && diameters * ends.back() > kMostDiameters) {
-      throw InputError(
-          {simulation.program().name, simulator.move().line},
-          fmt::format(
-              "a cut this long cannot be simulated where it is over {} times as deep as the bit is wide",
-              kDeepestDiameters),
-          "Check the bit's size and its unit, and the stock's top.");
     }
   }
 }
@@ -145,20 +121,48 @@ Batches divide_into_batches(const gcode::Program& program, const Job& job) {
   return batches;
 }
 
-void refuse_endless_work(const Simulation& simulation) {
+std::vector<double> refuse_crowded_work(const gcode::Program& program, const Job& job) {
   constexpr double kFewStations = 5000;
   constexpr double kUsualStationsOnMove = 4;
-  const gcode::Program& program = simulation.program();
+  const double top_mm = job.stock->bounds().max.z;
   std::vector<double> ends(program.moves.size());
   double stations = 0;
   for (std::size_t i = 0; i < ends.size(); ends[i++] = stations) {
-    if (cuts(simulation, i))
-      stations += expected_stations(simulation.job(), program.moves[i], simulation.stock_bounds().max.z);
+    if (cuts(program.moves[i], job, top_mm)) stations += expected_stations(job, program.moves[i], top_mm);
   }
   // A file of short moves is as long as the work that it asks for.
-  if (stations < std::max(kFewStations, kUsualStationsOnMove * static_cast<double>(ends.size()))) return;
-  refuse_crowded_passes(simulation);
-  refuse_hair_thin_bit(simulation, ends);
+  if (stations < std::max(kFewStations, kUsualStationsOnMove * static_cast<double>(ends.size()))) return {};
+  refuse_crowded_passes(program, job, top_mm);
+  return ends;
+}
+
+// A helix is followed turn by turn.
+void refuse_hair_thin_bit(const Simulation& simulation, std::span<const double> ends) {
+  constexpr int kPlaces = 64;
+  constexpr double kDeepestDiameters = 10;
+  constexpr double kMostDiameters = 2e6;
+  if (ends.empty()) return;
+  MoveSimulator simulator(simulation);
+  double diameters = 0;
+  for (int place = 0; place < kPlaces; ++place) {
+    const double station = ends.back() * (place + 0.5) / kPlaces;
+    const std::size_t move = std::ranges::upper_bound(ends, station) - ends.begin();
+    const double first = move > 0 ? ends[move - 1] : 0;
+    simulator.select(move);
+    float depth_mm = 0;
+    for (const geometry::EngagedArc& arc :
+         simulator.engagement_at((station - first) / (ends[move] - first)).arcs)
+      depth_mm = std::max(depth_mm, arc.width_mm * arc.sin_kappa);
+    diameters += depth_mm / simulator.tool().cutter.profile.diameter_mm() / kPlaces;
+    if (diameters > kDeepestDiameters && diameters * ends.back() > kMostDiameters) {
+      throw InputError(
+          {simulation.program().name, simulator.move().line},
+          fmt::format(
+              "a cut this long cannot be simulated where it is over {} times as deep as the bit is wide",
+              kDeepestDiameters),
+          "Check the bit's size and its unit, and the stock's top.");
+    }
+  }
 }
 
 }  // namespace grainforce

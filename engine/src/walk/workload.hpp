@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "walk/simulation.hpp"
@@ -18,7 +19,11 @@ struct Batches {
 /// that is too long to simulate.
 Batches divide_into_batches(const gcode::Program& program, const Job& job);
 
-/// Throws InputError for a long cut on which each place would cost far more than on any real job.
-void refuse_endless_work(const Simulation& simulation);
+// These two throw InputError for a long cut on which each place would cost far more than on any real job.
+
+/// Returns the count of stations up to the end of each move, or nothing where the cut is not long.
+std::vector<double> refuse_crowded_work(const gcode::Program& program, const Job& job);
+/// `ends` is that count.
+void refuse_hair_thin_bit(const Simulation& simulation, std::span<const double> ends);
 
 }  // namespace grainforce

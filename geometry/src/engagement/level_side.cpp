@@ -49,6 +49,7 @@ class LevelGatherer {
   }
 
   HWY_INLINE bool add(const Chain& chain) {
+    ++side_.debt;
     const std::uint32_t near = sweeps_near(tree_, place_, chain, bounds_);
     const bool is_flat_and_as_wide =
         chain.tool->nose == Outline::Nose::flat && chain.tool->radius >= place_.outline->radius;
@@ -184,7 +185,6 @@ class LevelSurvey {
 
   HWY_NOINLINE bool gather(double up_to_mm) {
     constexpr std::uint32_t kSweepsAhead = 48;
-    constexpr int kRestsInCrowd = 32;
     const double radius_mm = place_.outline->radius;
     // A box round a long slanting stretch would hold too much.
     const Vec3 heading{place_.direction.x, place_.direction.y, 0};
@@ -201,7 +201,6 @@ class LevelSurvey {
     side_.until_sweep = place_.sweep + kSweepsAhead;
     const bool fits = LevelGatherer(tree_, place_, side_).run();
     side_.tool = fits ? place_.tool : nullptr;
-    if (!fits) side_.failures += kRestsInCrowd;
     return fits;
   }
 
@@ -242,15 +241,18 @@ HWY_EXPORT(survey_level_side);
 
 bool LevelSide::survey(const SweepTree& tree, const Place& place, double ahead_mm,
                        std::vector<Trace>& traces) {
-  constexpr int kFewFailures = 4, kMostRests = 128;
+  constexpr int kSavedChains = 10, kMostDebt = 200, kRests = 200;
   if (place.outline->nose != Outline::Nose::flat || !place.is_slab || place.own_arc) return false;
   if (rests > 0) {
     --rests;
     return false;
   }
   const bool succeeds = HWY_DYNAMIC_DISPATCH(survey_level_side)(*this, tree, place, ahead_mm, traces);
-  failures = succeeds ? failures / 2 : std::min(failures + 1, kMostRests);
-  rests = succeeds || failures < kFewFailures ? 0 : failures;
+  debt = std::max(0, debt + (succeeds ? -kSavedChains : kSavedChains / 2));
+  if (debt > kMostDebt) {
+    rests = kRests;
+    debt = kMostDebt * 3 / 4;
+  }
   return succeeds;
 }
 

@@ -10,7 +10,7 @@ namespace grainforce::geometry {
 
 /// Some sweeps near a stretch of the path, as level chords from its origin.
 struct LevelChords {
-  static constexpr std::size_t kMost = 256;
+  static constexpr std::size_t kMost = 640;
   enum Field : std::uint8_t { end_x, end_y, unit_x, unit_y, run, z, wider, travel, sweep, kFields };
 
   std::size_t count = 0;
@@ -34,8 +34,10 @@ struct LevelSide {
   LevelChords awkward;  ///< Each holds a sweep of another kind, at its lowest.
 
   float last_top_mm = 0;  ///< Of the wood that was found last.
-  int failures = 0;       ///< Lately.
-  int rests = 0;          ///< After those, this many places are left to the probes.
+  /// What gathering and failing have lately cost, less what was saved, in chains. Among crowded passes the
+  /// probes are quicker.
+  int debt = 0;
+  int rests = 0;  ///< So this many places are left to them.
 };
 
 }  // namespace grainforce::geometry
