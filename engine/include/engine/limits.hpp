@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 
 #include "engine/job.hpp"
 #include "forcemodel/loads.hpp"
@@ -23,6 +24,12 @@ struct LimitShare {
 
 /// The largest nominal load that passes; infinite where there is no limit.
 double allowed_load(Limit limit, const Limits& limits, const Tool& tool);
+
+/// In the order of Limit.
+inline std::array<float, kLimitCount> limited_loads(const forcemodel::Loads& loads) {
+  return {loads.power_w, loads.torque_nm,  loads.peak_force_n,  loads.feed_force_n,
+          loads.lift_n,  loads.stress_mpa, loads.deflection_mm, loads.max_chip_mm};
+}
 
 /// Each load against its limit, in the order of Limit.
 std::array<LimitShare, kLimitCount> all_shares(const forcemodel::Loads& loads, const Limits& limits,
@@ -51,8 +58,7 @@ struct FeedShare {
 };
 
 /// The same, for a caller who knows the share at one of those two feeds, and has a guess.
-double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
-                           double rpm, double low_mm_min, double high_mm_min, FeedShare known,
-                           double guess_mm_min);
+double highest_feed_mm_min(const std::function<double(double feed_mm_min)>& share_at, double low_mm_min,
+                           double high_mm_min, FeedShare known, double guess_mm_min);
 
 }  // namespace grainforce

@@ -1,5 +1,8 @@
 #include "walk/advice.hpp"
 
+#include <bit>
+#include <utility>
+
 #include "base/parallel.hpp"
 #include "walk/feed_range.hpp"
 
@@ -30,12 +33,23 @@ class Adviser {
     simulator_.select(overload.worst_move);
     engagement_ = simulator_.engagement_of_sample(sample.t);
     overload.cause = cause_of(overload, sample);
-    overload.advice = overload.fixable ? Advice{slower_feed_mm_min(overload)} : other_remedy(overload.cause);
+    overload.advice =
+        overload.fixable ? Advice{slower_feed_mm_min(overload)} : remedy_for(overload.cause, sample);
     overload.advice.exempt = is_exempt(job_.feed, simulator_.move());
     return overload;
   }
 
  private:
+  struct Cut {
+    Cause cause;
+    int tool;
+    double feed_mm_min, rpm;
+    bool inch;
+    std::array<std::uint32_t, 4> loads;  ///< To five digits.
+
+    bool operator==(const Cut&) const = default;
+  };
+
   Cause cause_of(const Overload& overload, const Sample& sample) {
     const Vec3 direction = engagement_.direction;
     if (direction.z < -0.95) return Cause::plunge;
@@ -105,6 +119,21 @@ class Adviser {
     return step * std::floor(allowed_mm_min / step + 1e-4);
   }
 
+  /// Overloads come worst first, so those of a cut that is made again and again follow each other.
+  Advice remedy_for(Cause cause, const Sample& sample) {
+    const gcode::Move& move = simulator_.move();
+    const auto rounded = [](float value) { return std::bit_cast<std::uint32_t>(value) >> 6; };
+    const Cut cut{cause,
+                  move.tool,
+                  move.feed_mm_min,
+                  simulator_.rpm(),
+                  move.inch,
+                  {rounded(sample.power_w), rounded(sample.peak_force_n), rounded(sample.load),
+                   rounded(sample.depth_mm)}};
+    if (std::exchange(last_cut_, cut) != cut) last_remedy_ = other_remedy(cause);
+    return last_remedy_;
+  }
+
   Advice other_remedy(Cause cause) {
     Advice advice{.feed_mm_min = feed_range(job_, simulator_.tool(), simulator_.move()).lowest_mm_min,
                   .rpm = lower_rpm()};
@@ -163,6 +192,8 @@ class Adviser {
   const double usual_density_kg_m3_;
   MoveSimulator simulator_;
   geometry::Engagement engagement_;  ///< At the worst place.
+  Cut last_cut_{};
+  Advice last_remedy_;
 };
 
 }  // namespace

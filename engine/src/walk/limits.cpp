@@ -34,8 +34,7 @@ double allowed_load(Limit limit, const Limits& limits, const Tool& tool) {
 
 std::array<LimitShare, kLimitCount> all_shares(const forcemodel::Loads& loads, const Limits& limits,
                                                const Tool& tool) {
-  const std::array values{loads.power_w, loads.torque_nm,  loads.peak_force_n,  loads.feed_force_n,
-                          loads.lift_n,  loads.stress_mpa, loads.deflection_mm, loads.max_chip_mm};
+  const std::array values = limited_loads(loads);
   const std::array allowed = allowed_loads(limits, tool);
   std::array<LimitShare, kLimitCount> shares;
   for (std::size_t i = 0; i < kLimitCount; ++i) shares[i] = {static_cast<Limit>(i), values[i], allowed[i]};
@@ -64,15 +63,17 @@ double extrapolated_feed_mm_min(const forcemodel::Loads& loads, const Limits& li
 
 double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
                            double rpm, double low_mm_min, double high_mm_min) {
-  const double share = worst_share(evaluator.loads_at(high_mm_min, rpm), limits, tool).share();
-  return highest_feed_mm_min(evaluator, limits, tool, rpm, low_mm_min, high_mm_min, {high_mm_min, share},
-                             high_mm_min / share);
+  const auto share_at = [&](double feed_mm_min) {
+    return worst_share(evaluator.loads_at(feed_mm_min, rpm), limits, tool).share();
+  };
+  const double share = share_at(high_mm_min);
+  return highest_feed_mm_min(share_at, low_mm_min, high_mm_min, {high_mm_min, share}, high_mm_min / share);
 }
 
-// The secant method, on logarithms. A load is nearly a power of the feed, so from a good guess one step is usual.
-double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& limits, const Tool& tool,
-                           double rpm, double low_mm_min, double high_mm_min, FeedShare known,
-                           double guess_mm_min) {
+// The secant method, on logarithms. A load is nearly a power of the feed, so from a good guess one step is
+// usual.
+double highest_feed_mm_min(const std::function<double(double)>& share_at, double low_mm_min,
+                           double high_mm_min, FeedShare known, double guess_mm_min) {
   constexpr double kAim = 0.997;  // A little under the limit, so that a step lands on the side that holds.
   constexpr double kNearEnough = 0.99;
   // A step from between these shares misses its aim by under this part of its length.
@@ -88,13 +89,14 @@ double highest_feed_mm_min(forcemodel::LoadEvaluator& evaluator, const Limits& l
     const bool is_between = guess_mm_min > holds_mm_min && guess_mm_min < fails_mm_min;
     const double feed_mm_min =
         std::clamp(is_between ? guess_mm_min : (holds_mm_min + fails_mm_min) / 2, low_mm_min, high_mm_min);
-    if (step > 0 && is_between && feed_mm_min == guess_mm_min && known.share > kNearBelow && known.share < kNearAbove &&
-        std::abs(feed_mm_min / known.feed_mm_min - 1) < 0.25) {
+    if (step > 0 && is_between && feed_mm_min == guess_mm_min && known.share > kNearBelow &&
+        known.share < kNearAbove && std::abs(feed_mm_min / known.feed_mm_min - 1) < 0.25) {
       return feed_mm_min;
     }
-    const double share = worst_share(evaluator.loads_at(feed_mm_min, rpm), limits, tool).share();
+    const double share = share_at(feed_mm_min);
     const double aim = kAim - kMiss * std::min(std::abs(share - kAim), kNearAbove - 1);
-    guess_mm_min = feed_mm_min * std::pow(aim / share, std::log(feed_mm_min / known.feed_mm_min) / std::log(share / known.share));
+    guess_mm_min = feed_mm_min * std::pow(aim / share, std::log(feed_mm_min / known.feed_mm_min) /
+                                                           std::log(share / known.share));
     known = {feed_mm_min, share};
   }
   return holds_mm_min;

@@ -21,7 +21,8 @@ void describe_engagement(const geometry::Engagement& engagement, Reading& readin
     to_rad = std::max(to_rad, arc.to_rad);
     bottom_mm = std::min(bottom_mm, arc.bottom_mm());
     top_mm = std::max(top_mm, arc.top_mm());
-    front_mm += arc.width_mm * arc.sin_kappa * std::min<float>(1, (arc.to_rad - arc.from_rad) / kPi);
+    front_mm +=
+        arc.width_mm * arc.sin_kappa * std::min(1.0F, (arc.to_rad - arc.from_rad) * (1 / kHalfTurnRad));
     reading.edge_mm_rad += arc.width_mm * (arc.to_rad - arc.from_rad);
     reading.radius_mm = std::max(reading.radius_mm, arc.radius_mm);
   }
@@ -53,6 +54,7 @@ Reader::Reader(const Simulation& simulation, Trails trails)
     : job_(simulation.job()),
       is_even_throughout_(std::isinf(job_.grain->feature_size_mm(simulation.stock_bounds()))),
       has_layers_(!job_.grain->layer_heights_mm().empty()),
+      trails_(trails),
       simulator_(simulation, trails) {}
 
 void Reader::select(std::size_t move) {
@@ -72,9 +74,12 @@ void Reader::select(std::size_t move) {
                          static_cast<double>(now.tool), static_cast<double>(now.spindle),
                          is_even_throughout_ ? 0 : static_cast<double>(move)});
   }
-  const auto [edge_chip, is_new] = edge_chips_mm_.try_emplace(simulator_.move().tool);
-  if (is_new) edge_chip->second = forcemodel::typical_edge_chip_mm(*job_.law, tool.cutter.edge_radius_um);
-  edge_chip_mm_ = edge_chip->second;
+  if (std::exchange(tool_, &tool) == &tool) return;
+  edge_chip_mm_ = forcemodel::typical_edge_chip_mm(*job_.law, tool.cutter.edge_radius_um);
+  for (std::size_t i = 0; i < kLimitCount; ++i) {
+    const double allowed = allowed_load(static_cast<Limit>(i), job_.limits, tool);
+    per_allowed_[i] = allowed > 0 ? 1 / allowed : 0;
+  }
 }
 
 // Sizes are rounded to 0.03 µm and angles likewise. Where no fibre is known, the heading does not matter.
@@ -95,7 +100,7 @@ std::uint64_t Reader::key_of(const geometry::Engagement& engagement, float headi
   return key;
 }
 
-Reading Reader::measure(const geometry::Engagement& engagement, double t) {
+void Reader::measure(const geometry::Engagement& engagement) {
   evaluator_ = nullptr;
   last_ = 0;
   last_heading_deg_ = 0;
@@ -109,10 +114,9 @@ Reading Reader::measure(const geometry::Engagement& engagement, double t) {
     }
     last_ = places_[slot];
     last_heading_deg_ = degrees(heading_rad);
-    if (std::exchange(keys_[slot], key) == key) return recalled(t);
+    if (std::exchange(keys_[slot], key) == key) return;
   }
   known_[last_] = {evaluate(engagement), last_heading_deg_, false};
-  return recalled(t);
 }
 
 Reading Reader::recalled(double t) const {
@@ -125,7 +129,7 @@ Reading Reader::recalled(double t) const {
     if (job_.fibres != Fibres::unknown) return reading;
     const float turned_deg = sample.fibre_deg + turn_deg + 360;
     sample.fibre_deg = reading.loads.fibre_deg =
-        turned_deg - 180 * static_cast<float>(static_cast<int>(turned_deg / 180));
+        turned_deg - 180 * static_cast<float>(static_cast<int>(turned_deg * (1.0F / 180)));
   }
   return reading;
 }
@@ -135,15 +139,40 @@ Reading Reader::completed(const geometry::Engagement& engagement, double t) {
   return recalled(t);
 }
 
+std::uint64_t Reader::exact_key_of(const geometry::Engagement& engagement, double feed_mm_min) const {
+  const auto& [tip, direction, arcs] = engagement;
+  const gcode::Move& move = simulator_.move();
+  std::uint64_t key =
+      hash_of({tip.x, tip.y, tip.z, direction.x, direction.y, direction.z, static_cast<float>(feed_mm_min),
+               simulator_.rpm(), static_cast<double>(move.tool), static_cast<double>(move.spindle)});
+  for (const geometry::EngagedArc& arc : arcs) {
+    key = mixed(
+        key,
+        std::bit_cast<std::uint64_t>(std::array{arc.from_rad, arc.to_rad}) ^
+            std::rotl(std::bit_cast<std::uint64_t>(std::array{arc.height_mm + arc.radius_mm, arc.width_mm}),
+                      16));
+  }
+  return key;
+}
+
+forcemodel::Loads Reader::loads_of(const geometry::Engagement& engagement) {
+  const gcode::Move& move = simulator_.move();
+  if (trails_.to_follow != nullptr && !move.rapid && move.feed_mm_min == feeds_.lowest_mm_min) {
+    if (const forcemodel::Loads* known =
+            trails_.to_follow->floor_loads(exact_key_of(engagement, move.feed_mm_min)))
+      return *known;
+  }
+  evaluator_ = &simulator_.evaluator_for(engagement);
+  return move.rapid ? evaluator_->loads_at(1, 1) : evaluator_->loads_at(move.feed_mm_min, simulator_.rpm());
+}
+
 Reading Reader::evaluate(const geometry::Engagement& engagement) {
   Reading reading;
   Sample& sample = reading.sample;
   sample.allowed_feed_mm_min = std::numeric_limits<float>::infinity();
   if (engagement.arcs.empty()) return reading;
-  evaluator_ = &simulator_.evaluator_for(engagement);
   const gcode::Move& move = simulator_.move();
-  const forcemodel::Loads loads =
-      move.rapid ? evaluator_->loads_at(1, 1) : evaluator_->loads_at(move.feed_mm_min, simulator_.rpm());
+  const forcemodel::Loads loads = loads_of(engagement);
   if (loads.section_mm2 == 0) return reading;
   describe_engagement(engagement, reading);
   if (move.rapid) {
@@ -152,17 +181,18 @@ Reading Reader::evaluate(const geometry::Engagement& engagement) {
   }
   reading.loads = loads;
   reading.cancelled_share = cancelled_share(engagement, reading, simulator_.tool().cutter.flutes);
-  LimitShare worst;
-  for (const LimitShare& share : all_shares(loads, job_.limits, simulator_.tool())) {
-    if (share.share() > worst.share()) worst = share;
-    if (share.limit != Limit::chip) reading.force_load = worst.share();
-    if (share.limit == Limit::force || share.limit == Limit::tool_stress || share.limit == Limit::deflection)
-      reading.sideways_load = std::max<float>(reading.sideways_load, share.share());
+  const std::array values = limited_loads(loads);
+  for (std::size_t i = 0; i < kLimitCount; ++i) {
+    const auto limit = static_cast<Limit>(i);
+    const auto share = static_cast<float>(values[i] * per_allowed_[i]);
+    sample.limit = share > sample.load ? limit : sample.limit;
+    sample.load = std::max(sample.load, share);
+    if (limit != Limit::chip) reading.force_load = sample.load;
+    if (limit == Limit::force || limit == Limit::tool_stress || limit == Limit::deflection)
+      reading.sideways_load = std::max(reading.sideways_load, share);
   }
   sample.power_w = loads.power_w;
   sample.peak_force_n = loads.peak_force_n;
-  sample.load = worst.share();
-  sample.limit = worst.limit;
   sample.grain_angle_deg = loads.grain_angle_deg;
   sample.fibre_deg = loads.fibre_deg;
   return reading;
@@ -182,10 +212,15 @@ void Reader::solve_feeds(const geometry::Engagement& engagement, Reading& readin
   if (!may_change) return;
   const double low_mm_min = is_over ? feeds_.lowest_mm_min : feed_mm_min;
   const double high_mm_min = is_over ? feed_mm_min : feeds_.highest_mm_min;
-  if (evaluator_ == nullptr) evaluator_ = &simulator_.evaluator_for(engagement);
-  double allowed_mm_min =
-      highest_feed_mm_min(*evaluator_, job_.limits, tool, simulator_.rpm(), low_mm_min, high_mm_min,
-                          {feed_mm_min, sample.load}, sample.limit_feed_mm_min);
+  const auto share_at = [&](double trial_mm_min) {
+    if (evaluator_ == nullptr) evaluator_ = &simulator_.evaluator_for(engagement);
+    const forcemodel::Loads loads = evaluator_->loads_at(trial_mm_min, simulator_.rpm());
+    if (trails_.to_leave != nullptr && trial_mm_min == feeds_.lowest_mm_min)
+      trails_.to_leave->add_floor_loads(exact_key_of(engagement, trial_mm_min), loads);
+    return worst_share(loads, job_.limits, tool).share();
+  };
+  double allowed_mm_min = highest_feed_mm_min(std::cref(share_at), low_mm_min, high_mm_min,
+                                              {feed_mm_min, sample.load}, sample.limit_feed_mm_min);
   // What is left where teeth pull against each other swings by a few per cent within hundredths of a
   // millimetre.
   constexpr double kOpposedTeethMargin = 0.95;

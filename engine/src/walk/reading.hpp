@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <array>
 #include <optional>
 
 #include "engine/analysis.hpp"
@@ -70,12 +70,13 @@ class Reader {
   /// A bound on the loads over a stretch, at the programmed feed. It has no allowed feeds yet.
   Reading bound(double from_t, double to_t) {
     bounded_ = simulator_.engagement_over(from_t, to_t);
-    return measure(bounded_, 0.5 * (from_t + to_t));
+    measure(bounded_);
+    return recalled(0.5 * (from_t + to_t));
   }
   /// Makes a reading of the bound that was taken last.
   Reading read_bound(double t) { return completed(bounded_, t); }
   Reading read(const geometry::Engagement& engagement, double t) {
-    measure(engagement, t);
+    measure(engagement);
     return completed(engagement, t);
   }
 
@@ -88,16 +89,19 @@ class Reader {
   };
   static constexpr std::size_t kKnownSlots = 1024;
 
-  Reading measure(const geometry::Engagement& engagement, double t);
+  void measure(const geometry::Engagement& engagement);
   Reading completed(const geometry::Engagement& engagement, double t);
   Reading recalled(double t) const;
   std::uint64_t key_of(const geometry::Engagement& engagement, float heading_rad) const;
+  std::uint64_t exact_key_of(const geometry::Engagement& engagement, double feed_mm_min) const;
+  forcemodel::Loads loads_of(const geometry::Engagement& engagement);
   Reading evaluate(const geometry::Engagement& engagement);
   void solve_feeds(const geometry::Engagement& engagement, Reading& reading);
 
   const Job& job_;
   const bool is_even_throughout_;
   const bool has_layers_;
+  const Trails trails_;
   MoveSimulator simulator_;
   FeedRange feeds_;
   double length_mm_ = 0;
@@ -110,7 +114,8 @@ class Reader {
   std::vector<Known> known_{1};                      ///< The first is for what is not kept.
   std::size_t last_ = 0;
   float last_heading_deg_ = 0;
-  std::map<int, double> edge_chips_mm_;  ///< By tool.
+  const Tool* tool_ = nullptr;  ///< These two are for it.
+  std::array<double, kLimitCount> per_allowed_{};
   double edge_chip_mm_ = 0;
 };
 

@@ -39,4 +39,25 @@ std::optional<std::span<const geometry::Trace>> Trail::find(std::uint32_t move, 
   return std::nullopt;
 }
 
+void Trail::add_floor_loads(std::uint64_t key, const forcemodel::Loads& loads) {
+  floor_keys_.emplace_back(key, floor_loads_.size());
+  floor_loads_.push_back(loads);
+}
+
+Trail Trail::finished() const {
+  Trail copy = *this;
+  std::ranges::sort(copy.floor_keys_);
+  return copy;
+}
+
+const forcemodel::Loads* Trail::floor_loads(std::uint64_t key) const {
+  const auto found = std::ranges::lower_bound(floor_keys_, std::pair{key, std::size_t{0}});
+  return found != floor_keys_.end() && found->first == key ? &floor_loads_[found->second] : nullptr;
+}
+
+std::size_t Trail::bytes() const {
+  return std::span(stretches_).size_bytes() + std::span(traces_).size_bytes() +
+         std::span(floor_loads_).size_bytes() + std::span(floor_keys_).size_bytes();
+}
+
 }  // namespace grainforce

@@ -40,6 +40,7 @@ BatchResult walk_batch(const Simulation& simulation, std::size_t first, std::spa
     result.bounded = result.bounded || sampler.is_bounded_within_limits(move);
     found.trail.drop();
   }
+  found.trail = found.trail.finished();
   return found;
 }
 
@@ -64,11 +65,10 @@ Analysis walk(const Simulation& simulation, const Batches& batches, const RunCon
     // A batch is stored as soon as all before it are. So the samples lie in order, and are never held twice.
     waiting.emplace(batch, std::move(found));
     for (; waiting.contains(stored); waiting.erase(stored++)) {
-      const auto& [samples, trail] = waiting[stored];
+      auto& [samples, trail] = waiting[stored];
       result.samples.insert(result.samples.end(), samples.begin(), samples.end());
       trail_bytes += trail.bytes();
-      // A copy has no room to spare.
-      if (trails != nullptr) trails->push_back(trail_bytes <= kMostTrailBytes ? trail : Trail{});
+      if (trails != nullptr) trails->push_back(trail_bytes <= kMostTrailBytes ? std::move(trail) : Trail{});
     }
     const double done =
         static_cast<double>(stored + waiting.size()) / static_cast<double>(batches.ends.size());

@@ -10,7 +10,7 @@ namespace {
 /// A long program has larger batches, in which the sampler knows more of the heaviest cuts.
 constexpr double kFewestSamplesInBatch = 1000;
 constexpr std::size_t kMovesInBatchOfLongProgram = 1500;
-constexpr std::size_t kFewestBatches = 64;
+constexpr std::size_t kFewestBatches = 32;
 /// A path that could need more samples than this is refused: they would take gigabytes.
 constexpr double kMostSamples = 40e6;
 constexpr double kMostSamplesOnMove = 1e6;

@@ -73,7 +73,7 @@ BandsShape shape_bands(const BandCut& cut, const GrainSeries& series, Bands& b) 
 
 /// A tooth's force on a strip is taken at the middle of an arc of this angle at most.
 HWY_INLINE float longest_arc_rad(const BandCut& cut) {
-  return std::min<float>(radians(18), cut.pitch_rad / 2);
+  return std::min<float>(radians(22), cut.pitch_rad / 2);
 }
 
 // Either a strip is low or it is narrow, whichever needs fewer. Its azimuths and its lag together stay under

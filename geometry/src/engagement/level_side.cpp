@@ -49,7 +49,6 @@ class LevelGatherer {
   }
 
   HWY_INLINE bool add(const Chain& chain) {
-    ++side_.debt;
     const std::uint32_t near = sweeps_near(tree_, place_, chain, bounds_);
     const bool is_flat_and_as_wide =
         chain.tool->nose == Outline::Nose::flat && chain.tool->radius >= place_.outline->radius;
@@ -185,11 +184,12 @@ class LevelSurvey {
 
   HWY_NOINLINE bool gather(double up_to_mm) {
     constexpr std::uint32_t kSweepsAhead = 48;
+    constexpr std::size_t kCrowd = 420;
     const double radius_mm = place_.outline->radius;
     // A box round a long slanting stretch would hold too much.
     const Vec3 heading{place_.direction.x, place_.direction.y, 0};
     const double longest_mm =
-        3 * radius_mm / std::max(0.05, std::min(std::abs(heading.x), std::abs(heading.y)));
+        3 * radius_mm / std::max(0.01, std::min(std::abs(heading.x), std::abs(heading.y)));
     const Vec3 now{place_.tip.x, place_.tip.y, 0};
     const Vec3 slack{0.4 * radius_mm, 0.4 * radius_mm, 0};
     Box tips{now, now};
@@ -200,6 +200,8 @@ class LevelSurvey {
     side_.ceiling_z = place_.tip.z + up_to_mm + 4 * kSliverMm;
     side_.until_sweep = place_.sweep + kSweepsAhead;
     const bool fits = LevelGatherer(tree_, place_, side_).run();
+    const std::size_t count = side_.plain.count + side_.awkward.count;
+    side_.debt += count > kCrowd ? static_cast<int>(count / kFanOut) : 0;
     side_.tool = fits ? place_.tool : nullptr;
     return fits;
   }
@@ -241,14 +243,14 @@ HWY_EXPORT(survey_level_side);
 
 bool LevelSide::survey(const SweepTree& tree, const Place& place, double ahead_mm,
                        std::vector<Trace>& traces) {
-  constexpr int kSavedChains = 10, kMostDebt = 200, kRests = 200;
+  constexpr int kSavedChains = 3, kMostDebt = 200, kRests = 200;
   if (place.outline->nose != Outline::Nose::flat || !place.is_slab || place.own_arc) return false;
   if (rests > 0) {
     --rests;
     return false;
   }
   const bool succeeds = HWY_DYNAMIC_DISPATCH(survey_level_side)(*this, tree, place, ahead_mm, traces);
-  debt = std::max(0, debt + (succeeds ? -kSavedChains : kSavedChains / 2));
+  debt = std::max(0, debt + (succeeds ? -kSavedChains : kSavedChains));
   if (debt > kMostDebt) {
     rests = kRests;
     debt = kMostDebt * 3 / 4;

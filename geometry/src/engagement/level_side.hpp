@@ -10,7 +10,7 @@ namespace grainforce::geometry {
 
 /// Some sweeps near a stretch of the path, as level chords from its origin.
 struct LevelChords {
-  static constexpr std::size_t kMost = 640;
+  static constexpr std::size_t kMost = 768;
   enum Field : std::uint8_t { end_x, end_y, unit_x, unit_y, run, z, wider, travel, sweep, kFields };
 
   std::size_t count = 0;

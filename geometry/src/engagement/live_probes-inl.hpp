@@ -107,14 +107,17 @@ class LivePoints {
       std::uint64_t& gap_word = set.gap_bits[first / kWord];
       std::uint64_t wood = wood_word >> first % kWord & step_bits;
       std::uint64_t gaps = gap_word >> first % kWord & step_bits;
+      const Reach reach = reach_of(first, step, wood | gaps | gaps << 1);
       for (NearSweeps::Slots left = slots; left != 0 && (wood | gaps) != 0; left &= left - 1) {
         const std::size_t slot = std::countr_zero(left);
+        const std::uint32_t chords = chords_within(near, near.slots[slot], reach);
+        if (chords == 0 && near.slots[slot].first_arc == near.slots[slot].arc_end) continue;
         std::uint64_t held = 0;
         for (std::size_t i = 0; i < step; i += 2 * lanes()) {
           Floats lows[2];
           Gauge<true, 2>(place_, set.x_mm.data(), set.y_mm.data(), set.z_mm.data(),
                          {first + i, first + i + lanes()})
-              .measure(near, near.slots[slot], lows);
+              .measure(near, near.slots[slot], chords, lows);
           held |= (bits_of(lows[0] < zero()) | std::uint64_t{bits_of(lows[1] < zero())} << lanes()) << i;
         }
         const std::uint64_t closed = gaps & held & held >> 1;
@@ -181,6 +184,37 @@ class LivePoints {
     std::uint32_t from, to, bits;
   };
 
+  /// How far out and up some points are, to be held against a chord's least reach and its foot.
+  struct Reach {
+    float out_mm, up_mm;
+  };
+
+  HWY_INLINE Reach reach_of(std::size_t first, std::size_t count, std::uint64_t alive) const {
+    Floats out = zero(), up = all(-kUntouched);
+    for (std::size_t i = 0; i < count; i += lanes()) {
+      const Floats z = load(&now_->z_mm[first + i]);
+      const Floats radius = hn::Sqrt(squares(load(&now_->x_mm[first + i]), load(&now_->y_mm[first + i])));
+      out = hn::IfThenElse(mask_of(alive >> i),
+                           hn::Max(out, hn::MulAdd(z, all(place_.outline->spread), radius)), out);
+      up = hn::IfThenElse(mask_of(alive >> i), hn::Max(up, z), up);
+    }
+    return {max_of(out), max_of(up)};
+  }
+
+  HWY_INLINE static std::uint32_t chords_within(const NearSweeps& near, const NearSweeps::Slot& slot,
+                                                Reach reach) {
+    std::uint32_t bits = 0;
+    for (std::size_t i = 0; i < (lanes() == kFanOut ? kFanOut : slot.chord_end - slot.first_chord);
+         i += lanes()) {
+      const auto field = [&](NearSweeps::Field name)
+                             HWY_ATTR { return load(&near.chords[name][slot.first_chord + i]); };
+      bits |= bits_of(hn::And(field(NearSweeps::least_reach) < all(reach.out_mm),
+                              field(NearSweeps::foot_z) < all(reach.up_mm)))
+              << i;
+    }
+    return bits & slot.all_chords();
+  }
+
   const Place& place_;
   PointProbes& probes_;
   PointSet& packed_ = probes_.packed;
@@ -229,7 +263,7 @@ class LiveColumns {
           [&]<std::size_t kVectors>(const std::array<std::size_t, kVectors>& firsts) HWY_ATTR {
             Floats lows[kVectors];
             Gauge<false, kVectors>(place_, probes_.x_mm.data(), probes_.y_mm.data(), nullptr, firsts)
-                .measure(near, near.slots[slot], lows);
+                .measure(near, near.slots[slot], near.slots[slot].all_chords(), lows);
             for (std::size_t i = 0; i < kVectors; ++i) {
               store(lows[i], &lows_mm[firsts[i]]);
               deepest = hn::Max(deepest, load(&ceiling_mm_[firsts[i]]) - lows[i]);

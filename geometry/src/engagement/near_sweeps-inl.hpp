@@ -108,6 +108,7 @@ HWY_INLINE Floats margin_mm(const Place& place, Floats behind_mm) {
 }
 
 /// Adds a slot for some sweeps of a chain, and for any chords between them.
+template <bool kPoints>
 HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_t index, std::uint32_t bits,
                          NearSweeps& near) {
   const Chain& chain = tree.chains[index];
@@ -135,8 +136,17 @@ HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_
     const Floats foot_z = hn::NegMulAdd(slope, foot_back, field(ChainSweeps::end_z)) - all(tip.z) - margin;
     set(NearSweeps::ahead_x, ahead_x);
     set(NearSweeps::ahead_y, ahead_y);
-    set(NearSweeps::origin_to_foot, hn::MulAdd(x, ahead_x, y * ahead_y) + foot_back);
-    set(NearSweeps::origin_beside, hn::MulSub(x, ahead_y, y * ahead_x));
+    const Floats to_foot = hn::MulAdd(x, ahead_x, y * ahead_y) + foot_back;
+    const Floats beside = hn::MulSub(x, ahead_y, y * ahead_x);
+    set(NearSweeps::origin_to_foot, to_foot);
+    set(NearSweeps::origin_beside, beside);
+    if constexpr (kPoints) {
+      const Floats from_axis =
+          hn::Sqrt(squares(to_foot - clamp(to_foot, zero(), field(ChainSweeps::run_mm)), beside));
+      const bool is_alike = tool.spread == place.outline->spread;
+      set(NearSweeps::least_reach, hn::MulAdd(foot_z, all(is_alike ? tool.spread : 0), from_axis) -
+                                       all((is_alike ? tool.hull_radius : tool.radius) + 3 * kSliverMm));
+    }
     set(NearSweeps::run, field(ChainSweeps::run_mm));
     set(NearSweeps::steepness, steepness);
     // The chord of an arc is put out of reach.
@@ -190,39 +200,40 @@ class Gauge {
     }
   }
 
-  HWY_INLINE void measure(const NearSweeps& near, const NearSweeps::Slot& slot,
+  /// `chords` has a bit for each of the slot's that may matter.
+  HWY_INLINE void measure(const NearSweeps& near, const NearSweeps::Slot& slot, std::uint32_t chords,
                           Floats (&lows)[kVectors]) const {
     for (Floats& low : lows) low = all(kUntouched);
     switch (slot.tool->nose) {
       case Outline::Nose::flat:
-        return measure_with<FlatNose>(near, slot, lows);
+        return measure_with<FlatNose>(near, slot, chords, lows);
       case Outline::Nose::ball:
-        return measure_with<BallNose>(near, slot, lows);
+        return measure_with<BallNose>(near, slot, chords, lows);
       case Outline::Nose::bull:
-        return measure_with<BullNose>(near, slot, lows);
+        return measure_with<BullNose>(near, slot, chords, lows);
       case Outline::Nose::cone:
-        return measure_with<ConeNose>(near, slot, lows);
+        return measure_with<ConeNose>(near, slot, chords, lows);
       case Outline::Nose::tapered:
-        return measure_with<TaperedNose>(near, slot, lows);
+        return measure_with<TaperedNose>(near, slot, chords, lows);
     }
   }
 
  private:
   template <typename Nose>
-  HWY_INLINE void measure_with(const NearSweeps& near, const NearSweeps::Slot& slot,
+  HWY_INLINE void measure_with(const NearSweeps& near, const NearSweeps::Slot& slot, std::uint32_t chords,
                                Floats (&lows)[kVectors]) const {
     const Outline& tool = *slot.tool;
     constexpr bool kHasExcess = kPoints && !std::is_same_v<Nose, BullNose>;
     if constexpr (kHasExcess) {
-      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
+      measure_chords(near, slot, chords, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
         return Nose::excess(tool, path, at, z - path.foot_z);
       });
     } else if (slot.is_sloping) {
-      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
+      measure_chords(near, slot, chords, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
         return underside<Nose, false>(tool, path, at) - z;
       });
     } else {
-      measure_chords(near, slot, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
+      measure_chords(near, slot, chords, lows, [&](const Slope& path, Seen at, Floats z) HWY_ATTR {
         return underside<Nose, true>(tool, path, at) - z;
       });
     }
@@ -233,7 +244,7 @@ class Gauge {
   }
 
   template <typename Measure>
-  HWY_INLINE void measure_chords(const NearSweeps& near, const NearSweeps::Slot& slot,
+  HWY_INLINE void measure_chords(const NearSweeps& near, const NearSweeps::Slot& slot, std::uint32_t chords,
                                  Floats (&lows)[kVectors], const Measure& measure) const {
     const auto slope_of = [&](std::size_t chord) HWY_ATTR {
       const auto at = [&](NearSweeps::Field name) HWY_ATTR { return all(near.chords[name][chord]); };
@@ -243,15 +254,15 @@ class Gauge {
                    at(NearSweeps::run_per_rise),  at(NearSweeps::sine),    at(NearSweeps::lead_per_beside)};
     };
     if (back_ == nullptr) {
-      for (std::size_t chord = slot.first_chord; chord < slot.chord_end; ++chord) {
-        const Slope path = slope_of(chord);
+      for (; chords != 0; chords &= chords - 1) {
+        const Slope path = slope_of(slot.first_chord + std::countr_zero(chords));
         for (std::size_t i = 0; i < kVectors; ++i)
           lows[i] = hn::Min(lows[i], measure(path, Seen(path, x_[i], y_[i]), z_[i]));
       }
       return;
     }
-    for (std::size_t chord = slot.first_chord; chord < slot.chord_end; ++chord) {
-      const Slope path = slope_of(chord);
+    for (; chords != 0; chords &= chords - 1) {
+      const Slope path = slope_of(slot.first_chord + std::countr_zero(chords));
       for (std::size_t i = 0; i < kVectors; ++i) {
         lows[i] = hn::Min(lows[i], hn::Max(measure(path, Seen(path, x_[i], y_[i]), z_[i]),
                                            measure(path, Seen(path, back_x_[i], back_y_[i]), back_z_[i])));

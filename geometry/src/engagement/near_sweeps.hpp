@@ -25,15 +25,15 @@ struct LevelArc {
   }
 };
 
-/// The sweeps that a search has found near the probes at one place, laid out to be tried again and again. Those
-/// of one chain share a slot. A set of slots is a bit for each.
+/// The sweeps that a search has found near the probes at one place, laid out to be tried again and again.
+/// Those of one chain share a slot. A set of slots is a bit for each.
 struct NearSweeps {
   using Slots = std::uint64_t;
   static constexpr std::size_t kMostSlots = 64;
   static constexpr std::size_t kMostChords = 768;
   static constexpr std::size_t kMostArcs = 256;
 
-  /// Those of a Slope.
+  /// Those of a Slope, and one more.
   enum Field : std::uint8_t {
     ahead_x,
     ahead_y,
@@ -47,6 +47,9 @@ struct NearSweeps {
     run_per_rise,
     sine,
     lead_per_beside,
+    /// It can reach only probes whose radius, plus their height times the cutting tool's spread, is above
+    /// this.
+    least_reach,
     kFields
   };
   struct Slot {
@@ -54,10 +57,14 @@ struct NearSweeps {
     std::uint32_t chain;
     std::size_t first_chord, chord_end, first_arc, arc_end;
     bool is_sloping;
+
+    std::uint32_t all_chords() const { return (1U << (chord_end - first_chord)) - 1; }
   };
 
   void clear() { slot_count = chord_count = arc_count = touching = 0; }
-  Slots from(std::size_t first) const { return first == slot_count ? 0 : ~Slots{0} >> (kMostSlots - slot_count) >> first << first; }
+  Slots from(std::size_t first) const {
+    return first == slot_count ? 0 : ~Slots{0} >> (kMostSlots - slot_count) >> first << first;
+  }
   bool has_room_for(std::size_t chains) const {
     return slot_count + chains <= kMostSlots && chord_count + chains * kFanOut <= kMostChords &&
            arc_count + chains * kFanOut <= kMostArcs;

@@ -100,7 +100,8 @@ class Descent {
       sweep_bits[kept] = sweeps_near(tree_, place_, tree_.chains[chain], bounds_);
       kept += sweep_bits[kept] != 0 ? 1 : 0;
     }
-    for (std::size_t i = 0; i < kept; ++i) add_slot(tree_, place_, waiting_[i], sweep_bits[i], near_);
+    for (std::size_t i = 0; i < kept; ++i)
+      add_slot<std::is_same_v<Live, LivePoints>>(tree_, place_, waiting_[i], sweep_bits[i], near_);
     if (near_.slot_count == tried_) return;
     Effects effects;
     live_.cut(near_, near_.from(std::exchange(tried_, near_.slot_count)), effects);
