@@ -20,46 +20,88 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 /// to 1. As with the probes, the last hundredth of it counts as its neighbour does.
 inline constexpr float kFrontTangent = 0.9844F;
 
+/// A vector of a chain's sweeps as level chords, seen from some origin. An arc or a sloping sweep becomes one
+/// that holds it.
+struct LevelChords {
+  enum Field : std::uint8_t { end_x, end_y, unit_x, unit_y, run, z, wider, travel, sweep, kFields };
+  static_assert(kFields == LevelSide::Chords::kFields);
+
+  Floats fields[kFields];
+
+  /// From sweep `first` of the chain on. Those that lack their bit count as never cut.
+  HWY_INLINE static LevelChords of(const SweepTree& tree, const Chain& chain, std::size_t first,
+                                   std::uint32_t bits, Vec3 origin, double origin_travel_mm,
+                                   float tool_radius_mm) {
+    const ChainSweeps sweeps = tree.sweeps_of(chain);
+    const Offset offset = Offset::of(chain.origin - origin);
+    const auto field = [&](ChainSweeps::Field name) HWY_ATTR { return load(sweeps[name] + first); };
+    const Floats climb = hn::Max(zero(), field(ChainSweeps::slope) * field(ChainSweeps::run_mm));
+    return {{field(ChainSweeps::end_x) + all(offset.x), field(ChainSweeps::end_y) + all(offset.y),
+             field(ChainSweeps::unit_x), field(ChainSweeps::unit_y), field(ChainSweeps::run_mm),
+             field(ChainSweeps::end_z) + all(offset.z) - climb,
+             field(ChainSweeps::stray_mm) + all(std::max(0.0F, chain.tool->radius - tool_radius_mm)),
+             all(chain.end_travel_mm - origin_travel_mm) - field(ChainSweeps::behind_mm),
+             hn::IfThenElse(mask_of(bits >> first), hn::Iota(FloatTag(), chain.first_sweep + first),
+                            all(kUntouched))}};
+  }
+};
+
+/// A bit for each sweep of a chain that is no more than its level chord. The others are awkward.
+HWY_INLINE std::uint32_t plain_bits(const Chain& chain, const Place& place) {
+  const bool is_flat_and_as_wide =
+      chain.tool->nose == Outline::Nose::flat && chain.tool->radius >= place.outline->radius;
+  return is_flat_and_as_wide ? ~static_cast<std::uint32_t>(chain.arc_bits | chain.sloping_bits) : 0;
+}
+
 /// The arcs of the tool's front that some level chords have cleared, and from what height up.
 class Covers {
  public:
-  /// False where there are too many.
-  HWY_INLINE bool find(const LevelSide& side, const LevelChords& chords, const Place& place, float floor_mm) {
-    const float radius = place.outline->radius;
-    const Offset tip = Offset::of(place.tip - side.origin);
+  /// The chords will be seen from this origin.
+  HWY_INLINE void start(const Place& place, Vec3 origin, double origin_travel_mm) {
+    place_ = &place;
+    const Offset tip = Offset::of(place.tip - origin);
     const auto level = static_cast<float>(1 / norm_xy(place.direction));
-    const Stand now{tip.x, tip.y, static_cast<float>(place.direction.x) * level,
-                    static_cast<float>(place.direction.y) * level};
+    now_ = {tip.x, tip.y, static_cast<float>(place.direction.x) * level,
+            static_cast<float>(place.direction.y) * level};
     const Rewind rewind = place.stretch.value_or(Rewind{});
-    const Stand back{tip.x + rewind.shift.x, tip.y + rewind.shift.y,
-                     now.cosine * rewind.cosine - now.sine * rewind.sine,
-                     now.sine * rewind.cosine + now.cosine * rewind.sine};
+    back_ = {tip.x + rewind.shift.x, tip.y + rewind.shift.y,
+             now_.cosine * rewind.cosine - now_.sine * rewind.sine,
+             now_.sine * rewind.cosine + now_.cosine * rewind.sine};
+    tip_z_ = tip.z + std::min(0.0F, rewind.shift.z);
+    floor_mm_ = std::max(0.0, place.stock_span.bottom_mm);
+    travel_mm_ = place.travel_mm - origin_travel_mm;
     count_ = 0;
-    for (std::size_t i = 0; i < chords.count; i += lanes()) {
-      const auto field = [&](LevelChords::Field name) HWY_ATTR { return load(&chords.fields[name][i]); };
-      const Floats margin =
-          margin_mm(place, all(place.travel_mm - side.origin_travel_mm) - field(LevelChords::travel));
-      const Capsule capsule{field(LevelChords::end_x),  field(LevelChords::end_y),
-                            field(LevelChords::unit_x), field(LevelChords::unit_y),
-                            field(LevelChords::run),    field(LevelChords::wider) + margin};
-      const auto is_cut = field(LevelChords::sweep) < all(place.sweep);
-      if (hn::AllFalse(FloatTag(), hn::And(is_cut, may_reach(capsule, now, radius)))) continue;
-      if (count_ + 4 * lanes() > kMost) return false;
-      const Floats z = field(LevelChords::z) - all(tip.z + std::min(0.0F, rewind.shift.z)) - margin;
-      const Floats top = hn::IfThenElse(is_cut, hn::Max(z, all(floor_mm)), all(kUntouched));
-      const Cover here = cover_of(capsule, now, radius);
-      const auto add = [&](Floats from, Floats to) HWY_ATTR { add_arcs(from, to, top); };
-      if (!place.stretch) {
-        add(here.from, here.to);
-        add(all(-kBehind), here.also_to);
-        continue;
-      }
-      const Cover there = cover_of(capsule, back, radius);
-      add(hn::Max(here.from, there.from), hn::Min(here.to, there.to));
-      add(all(-kBehind), hn::Min(here.also_to, there.also_to));
-      add(here.from, hn::Min(here.to, there.also_to));
-      add(there.from, hn::Min(there.to, here.also_to));
+  }
+
+  float floor_mm() const { return floor_mm_; }
+  std::size_t count() const { return count_; }
+  void drop_from(std::size_t count) { count_ = count; }
+
+  /// False where there are too many. `label` tells the chords' chain.
+  HWY_INLINE bool add(const LevelChords& chords, float label = 0) {
+    const Floats* fields = chords.fields;
+    const float radius = place_->outline->radius;
+    const Floats margin = margin_mm(*place_, all(travel_mm_) - fields[LevelChords::travel]);
+    const Capsule capsule{fields[LevelChords::end_x],  fields[LevelChords::end_y],
+                          fields[LevelChords::unit_x], fields[LevelChords::unit_y],
+                          fields[LevelChords::run],    fields[LevelChords::wider] + margin};
+    const auto is_cut = fields[LevelChords::sweep] < all(place_->sweep);
+    if (hn::AllFalse(FloatTag(), hn::And(is_cut, may_reach(capsule, now_, radius)))) return true;
+    if (count_ + 4 * lanes() > kMost) return false;
+    const Floats top = hn::IfThenElse(
+        is_cut, hn::Max(fields[LevelChords::z] - all(tip_z_) - margin, all(floor_mm_)), all(kUntouched));
+    const Cover here = cover_of(capsule, now_, radius);
+    if (!place_->stretch) {
+      add_arcs(here.from, here.to, top, label);
+      add_arcs(all(-kBehind), here.also_to, top, label);
+      return true;
     }
+    // Over a stretch, one sweep must hold both ends of the way.
+    const Cover there = cover_of(capsule, back_, radius);
+    add_arcs(hn::Max(here.from, there.from), hn::Min(here.to, there.to), top, label);
+    add_arcs(all(-kBehind), hn::Min(here.also_to, there.also_to), top, label);
+    add_arcs(here.from, hn::Min(here.to, there.also_to), top, label);
+    add_arcs(there.from, hn::Min(there.to, here.also_to), top, label);
     return true;
   }
 
@@ -78,18 +120,29 @@ class Covers {
       const Floats top = load(&top_[i]);
       lasts = hn::IfThenElse(hn::And(holds(i), top <= all(top_mm + kTieMm)), hn::Max(lasts, load(&to_[i])),
                              lasts);
-      const auto is_lower_ahead = hn::And(top<all(top_mm - kTieMm), load(&from_[i])> all(from));
+      const auto is_lower = top < all(top_mm - kTieMm);
+      const auto is_lower_ahead = hn::And(is_lower, load(&from_[i]) > all(from));
       lower_starts = hn::IfThenElse(is_lower_ahead, hn::Min(lower_starts, load(&from_[i])), lower_starts);
     }
     return {top_mm, std::min(max_of(lasts), min_of(lower_starts))};
   }
 
-  HWY_INLINE bool any_below(float from, float to, float top_mm, float least_overlap) const {
+  /// The label of an arc that spans such a step; negative where none does.
+  HWY_INLINE float label_over(float from, float to, float top_mm) const {
     for (std::size_t i = 0; i < count_; i += lanes()) {
+      const auto spans = hn::And(load(&from_[i]) <= all(from), load(&to_[i]) >= all(to));
+      if (!hn::AllFalse(FloatTag(), hn::And(spans, load(&top_[i]) <= all(top_mm + kTieMm))))
+        return labels_[i / lanes()];
+    }
+    return -1;
+  }
+
+  /// Whether an arc, from the `first` on, cuts into a step.
+  HWY_INLINE bool cut_into(float from, float to, float top_mm, float least_overlap, std::size_t first) const {
+    for (std::size_t i = first; i < count_; i += lanes()) {
       const Floats overlap = hn::Min(load(&to_[i]), all(to)) - hn::Max(load(&from_[i]), all(from));
-      if (!hn::AllFalse(FloatTag(),
-                        hn::And(overlap > all(least_overlap), load(&top_[i]) < all(top_mm - kTieMm))))
-        return true;
+      const auto is_lower = load(&top_[i]) < all(top_mm - kTieMm);
+      if (!hn::AllFalse(FloatTag(), hn::And(is_lower, overlap > all(least_overlap)))) return true;
     }
     return false;
   }
@@ -168,17 +221,21 @@ class Covers {
             hn::IfThenElse(wraps, to, all(-kBehind))};
   }
 
-  HWY_INLINE void add_arcs(Floats from, Floats to, Floats top) {
+  HWY_INLINE void add_arcs(Floats from, Floats to, Floats top, float label) {
     const auto matters =
         hn::And(hn::Max(from, all(-kFrontTangent)) < hn::Min(to, all(kFrontTangent)), top < all(kUntouched));
     store(hn::IfThenElse(matters, from, all(kBehind)), &from_[count_]);
     store(to, &to_[count_]);
     store(top, &top_[count_]);
+    labels_[count_ / lanes()] = label;
     count_ += hn::AllFalse(FloatTag(), matters) ? 0 : lanes();
   }
 
+  const Place* place_ = nullptr;
+  Stand now_{}, back_{};
+  float tip_z_ = 0, floor_mm_ = 0, travel_mm_ = 0;
   std::size_t count_ = 0;
-  alignas(64) std::array<float, kMost> from_, to_, top_;
+  alignas(64) std::array<float, kMost> from_, to_, top_, labels_;
 };
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE

@@ -33,6 +33,17 @@ struct Bounds {
   Rectangle spread_box;
 };
 
+/// The same, no longer relative to the tip.
+HWY_INLINE Bounds on_bed(const Bounds& bounds, const Place& place) {
+  const Offset tip = Offset::of(place.tip);
+  const auto moved = [&](const Rectangle& box, float out) {
+    return Rectangle{tip.x + box.min_x - out, tip.y + box.min_y - out, tip.x + box.max_x + out,
+                     tip.y + box.max_y + out};
+  };
+  return {moved(bounds.box, 0), static_cast<float>(place.tip.z + bounds.max_z),
+          moved(bounds.spread_box, tip.z * place.outline->spread)};
+}
+
 /// The children of a branch that may reach probes whose bounds are not relative to the tip.
 HWY_INLINE std::uint32_t children_near(const Branch& branch, const Place& place, const Bounds& on_bed) {
   const hn::RebindToSigned<FloatTag> whole;

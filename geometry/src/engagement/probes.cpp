@@ -50,12 +50,7 @@ class Descent {
 
   HWY_INLINE void find_bounds() {
     bounds_ = live_.bounds();
-    const auto [x, y, z] = Offset::of(place_.tip);
-    const auto moved = [x = x, y = y](const Rectangle& box, float out) {
-      return Rectangle{x + box.min_x - out, y + box.min_y - out, x + box.max_x + out, y + box.max_y + out};
-    };
-    on_bed_ = {moved(bounds_.box, 0), static_cast<float>(place_.tip.z + bounds_.max_z),
-               moved(bounds_.spread_box, z * place_.outline->spread)};
+    on_bed_ = on_bed(bounds_, place_);
   }
 
   void visit_branch(const Branch& branch) {
