@@ -100,13 +100,18 @@ void refuse_crowded_passes(const gcode::Program& program, const Job& job, double
 Batches divide_into_batches(const gcode::Program& program, const Job& job) {
   const std::vector<gcode::Move>& moves = program.moves;
   const double top_mm = job.stock->bounds().max.z;
+  double length_mm = 0;
+  for (const gcode::Move& move : moves) length_mm += move.rapid ? 0 : move.path.length_mm();
   Batches batches;
   double samples = 0;
   for (std::size_t i = 0; i < moves.size(); batches.ends.push_back(i)) {
     const double batch_end = samples + kFewestSamplesInBatch;
     const std::size_t least_end = i + std::min(moves.size() / kFewestBatches, kMovesInBatchOfLongProgram);
-    for (; i < moves.size() && (samples < batch_end || i < least_end); ++i) {
+    // A few long moves can be most of the work.
+    double room_mm = length_mm / (2 * kFewestBatches);
+    for (; i < moves.size() && (samples < batch_end || (i < least_end && room_mm > 0)); ++i) {
       if (status_of(moves[i], job, top_mm) != MoveStatus::simulated) continue;
+      room_mm -= moves[i].rapid ? 0 : moves[i].path.length_mm();
       const double more = expected_samples(job, moves[i], top_mm);
       samples += more;
       if (samples > kMostSamples || more > kMostSamplesOnMove) {
