@@ -37,15 +37,15 @@ HWY_EXPORT(survey_level_side);
 
 bool LevelSide::survey(const SweepTree& tree, const Place& place, double ahead_mm,
                        std::vector<Trace>& traces) {
-  constexpr int kFewFailures = 4, kMostRests = 16;
+  constexpr int kFewFailures = 16, kMostFailures = 48;
   if (place.outline->nose != Outline::Nose::flat || !place.is_slab || place.own_arc) return false;
   if (rests > 0) {
     --rests;
     return false;
   }
   const bool succeeds = HWY_DYNAMIC_DISPATCH(survey_level_side)(*this, tree, place, ahead_mm, traces);
-  failures = succeeds ? 0 : failures + 1;
-  rests = std::min(failures / kFewFailures, kMostRests);
+  failures = std::clamp(failures + (succeeds ? -1 : 2), 0, kMostFailures);
+  rests = succeeds || failures < kFewFailures ? 0 : failures;
   return succeeds;
 }
 

@@ -40,7 +40,7 @@ struct LevelSide {
   Window window;
   std::vector<std::uint32_t> shaping_chains;
   int crowded_places = 0;  ///< For this many, no window is tried.
-  int failures = 0;        ///< In a row.
+  int failures = 0;        ///< Lately, against the successes.
   int rests = 0;           ///< After those, this many places are left to the probes.
 };
 

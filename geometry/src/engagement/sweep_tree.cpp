@@ -77,9 +77,10 @@ Division division_of(const Curve& path) {
   const double spiral_mm = std::abs(end_radius_mm(path) - path.radius_mm());
   const std::uint32_t chords = count(std::sqrt(stray_from_chord_mm(path) / kChordToleranceMm));
   const std::uint32_t arcs = count(std::max(sweep_rad / (kPi / 2), spiral_mm / (2 * kSliverMm)));
-  const bool is_level = path.plane == Plane::xy && path.from.z == path.to.z;
-  if (is_level && path.radius_mm() < kWidestExactArcMm && arcs < chords) return {arcs, false};
-  return {chords, true};
+  if (path.plane != Plane::xy || path.radius_mm() >= kWidestExactArcMm || arcs >= chords) return {chords, true};
+  if (path.from.z == path.to.z) return {arcs, false};
+  const std::uint32_t chords_in_arc = (chords + arcs - 1) / arcs;
+  return {chords_in_arc * arcs, true, chords_in_arc};
 }
 
 void SweepTree::reserve(std::size_t sweeps) {
@@ -93,15 +94,23 @@ std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
   const auto first = static_cast<std::uint32_t>(travel_mm.size() - 1);
   if (tool_ == nullptr || tool_->profile != &tool) tool_ = &outlines_.try_emplace(&tool, tool).first->second;
   if (!path.is_arc() || path.bounds().min.z >= stock_bounds.max.z) {
-    add_sweep(path, tool);
+    add_sweep(path, tool, path.length_mm());
     return first;
   }
-  const auto [count, into_chords] = division_of(path);
+  const auto [count, into_chords, chords_in_arc] = division_of(path);
   Vec3 from = path.from;
+  Vec3 arc_from = from;
   for (std::uint32_t i = 1; i <= count; ++i) {
     const Vec3 to = i == count ? path.to : path.point_at(static_cast<double>(i) / count);
-    add_sweep(into_chords ? Curve{from, to} : Curve{from, to, path.centre, path.sweep_rad / count}, tool);
+    const Curve part = into_chords ? Curve{from, to} : Curve{from, to, path.centre, path.sweep_rad / count};
+    add_sweep(part, tool, part.length_mm());
     from = to;
+    if (i % chords_in_arc != 0) continue;
+    const double top_mm = std::max(arc_from.z, to.z);
+    if (open_chain_.count > 0) close_chain();
+    add_sweep({{arc_from.x, arc_from.y, top_mm}, {to.x, to.y, top_mm}, path.centre, path.sweep_rad * chords_in_arc / count}, tool, 0);
+    if (open_chain_.count > 0) close_chain();
+    arc_from = to;
   }
   return first;
 }
@@ -118,9 +127,9 @@ bool SweepTree::turns_too_far(const Curve& path, const Profile& tool) {
   return dot(open_heading_, step) < 0.5 * run_mm;
 }
 
-void SweepTree::add_sweep(const Curve& path, const Profile& tool) {
+void SweepTree::add_sweep(const Curve& path, const Profile& tool, double travelled_mm) {
   const auto sweep = static_cast<std::uint32_t>(travel_mm.size() - 1);
-  travel_mm.push_back(travel_mm.back() + path.length_mm());
+  travel_mm.push_back(travel_mm.back() + travelled_mm);
   const Box box = path.bounds();
   if (box.min.z >= stock_bounds.max.z) return;
 

@@ -114,6 +114,12 @@ struct alignas(64) Branch {
 struct Division {
   std::uint32_t count = 1;
   bool into_chords = false;
+  /// On a helix, each run of this many chords is followed by the level arc at its top. That removes nothing more, but it
+  /// clears the wall's whole height with one sweep, and so spares a search through every turn.
+  std::uint32_t chords_in_arc = UINT32_MAX;
+
+  /// With those arcs.
+  std::uint32_t sweeps_in(std::uint32_t parts) const { return parts + parts / chords_in_arc; }
 };
 
 Division division_of(const Curve& path);
@@ -145,7 +151,7 @@ struct SweepTree {
     std::uint32_t index;
   };
 
-  void add_sweep(const Curve& path, const Profile& tool);
+  void add_sweep(const Curve& path, const Profile& tool, double travelled_mm);
   bool turns_too_far(const Curve& path, const Profile& tool);
   void close_chain();
   Item build_branch(std::span<Item> items);

@@ -50,7 +50,10 @@ SweptVolume::SweptVolume(const Stock& stock) : tree_(std::make_unique<SweepTree>
 
 SweptVolume::~SweptVolume() = default;
 
-std::size_t SweptVolume::sweeps_for(const Curve& path) { return division_of(path).count; }
+std::size_t SweptVolume::sweeps_for(const Curve& path) {
+  const Division division = division_of(path);
+  return division.sweeps_in(division.count);
+}
 
 void SweptVolume::reserve(std::size_t sweeps) { tree_->reserve(sweeps); }
 
@@ -100,13 +103,14 @@ void EngagementFinder::State::set_wake(std::uint32_t move, const Curve& path, do
     place.travel_mm = tree.travel_mm[move] + t * (tree.travel_mm[move + 1] - tree.travel_mm[move]);
     return;
   }
-  const auto [count, into_chords] = division_of(path);
+  const Division division = division_of(path);
+  const std::uint32_t count = division.count;
   const double length_mm = path.length_mm();
   const double whole = std::max(0.0, std::floor((t - kOwnWakeMm / length_mm) * count));
-  place.sweep += static_cast<std::uint32_t>(whole);
+  place.sweep += division.sweeps_in(static_cast<std::uint32_t>(whole));
   place.travel_mm = tree.travel_mm[place.sweep] + (t - whole / count) * length_mm;
   // Within a quarter turn on an arc wider than the tool, only the tool's back is in its own wake.
-  if (!into_chords && path.radius_mm() < place.tool->radius_mm()) place.own_arc = path.part(whole / count, t);
+  if (!division.into_chords && path.radius_mm() < place.tool->radius_mm()) place.own_arc = path.part(whole / count, t);
 }
 
 /// Finds the stock under the tool; false where there is none.
