@@ -15,7 +15,22 @@ namespace {
 using forcemodel::Loads;
 using geometry::Profile;
 
-Loads engine_loads(const Scene& scene) {
+/// Even wood that claims to vary, and so is divided into elements whatever the law.
+class SaidToVary final : public grainfield::Field {
+ public:
+  explicit SaidToVary(const Field& field) : field_(field) {}
+
+  void sample(const grainfield::Points& points, const grainfield::Wood& wood) const override {
+    field_.sample(points, wood);
+  }
+  double feature_size_mm(const Box& /*area*/) const override { return 0.3; }
+  std::vector<double> layer_heights_mm() const override { return {}; }
+
+ private:
+  const Field& field_;
+};
+
+Loads engine_loads(const Scene& scene, bool by_elements = false) {
   const auto stock = geometry::box_stock(scene.stock);
   geometry::SweptVolume volume(*stock);
   std::uint32_t last = 0;
@@ -25,7 +40,8 @@ Loads engine_loads(const Scene& scene) {
       geometry::EngagementFinder(volume).find(last, scene.moves.back(), scene.cutter.profile, scene.t);
   const auto law = scene.fibre ? forcemodel::pooled_law() : forcemodel::linear_law(40, 3, 0.3);
   const auto field = grainfield::uniform_field(scene.fibre.value_or(Vec3{}), scene.density_kg_m3);
-  forcemodel::LoadEvaluator evaluator(scene.cutter, *law, *field);
+  const SaidToVary varying(*field);
+  forcemodel::LoadEvaluator evaluator(scene.cutter, *law, by_elements ? varying : *field);
   evaluator.place(engagement, scene.clockwise);
   return evaluator.loads_at(scene.feed_mm_min, scene.rpm);
 }
@@ -156,6 +172,44 @@ TEST(Engine, UnknownGrainIsNeverMuchBelowAFixedDirection) {
     EXPECT_LE(unknown.power_w, 1.03 * worst.power_w);
     EXPECT_LE(unknown.peak_force_n, 1.04 * worst.peak_force_n);
   }
+}
+
+TEST(Engine, BandsAndElementsGiveLikeLoads) {
+  RandomScenes scenes(4);
+  int compared = 0;
+  int far_apart = 0;
+  for (int i = 0; i < 200; ++i) {
+    SCOPED_TRACE(i);
+    Scene scene = scenes.next();
+    if (!scene.fibre) scene.fibre = Vec3{};
+    const Loads bands = engine_loads(scene);
+    const Loads elements = engine_loads(scene, true);
+    if (elements.power_w < 1) continue;
+    EXPECT_NEAR(bands.power_w / elements.power_w, 1, 0.025);
+    EXPECT_NEAR(bands.section_mm2 / elements.section_mm2, 1, 0.01);
+    EXPECT_NEAR(bands.max_chip_mm / elements.max_chip_mm, 1, 0.05);
+    if (bands.unopposed_ratio > 1.5) continue;  // What is left of such forces depends on the division.
+    for (const auto load : {&Loads::peak_force_n, &Loads::stress_mpa, &Loads::deflection_mm}) {
+      EXPECT_NEAR(bands.*load / elements.*load, 1, 0.1);
+      ++compared;
+      far_apart += std::abs(bands.*load / elements.*load - 1) > 0.03 ? 1 : 0;
+    }
+    for (const auto load : {&Loads::feed_force_n, &Loads::lift_n})
+      EXPECT_NEAR(bands.*load, elements.*load, 0.04 * std::max(elements.peak_force_n, elements.*load));
+  }
+  EXPECT_GT(compared, 300);
+  EXPECT_LT(far_apart, compared / 20);
+}
+
+TEST(Engine, OnlyTeethThatPullApartAreOpposed) {
+  const auto ratio_with = [](int flutes) {
+    Scene scene = slot(Profile::flat(8), 5, flutes, 0);
+    scene.fibre = Vec3{};
+    return engine_loads(scene).unopposed_ratio;
+  };
+  EXPECT_NEAR(ratio_with(2), 1, 1e-3);
+  // Two teeth at right angles, with like forces: (√2 + 2) / 2 over √2.
+  EXPECT_NEAR(ratio_with(4), 1.207, 0.03);
 }
 
 TEST(Engine, EveryInstructionSetGivesTheSameLoads) {
