@@ -7,7 +7,6 @@
 #include "feed/passes.hpp"
 #include "feed/planner.hpp"
 #include "feed/spindle_pass.hpp"
-#include "gcode/read.hpp"
 #include "piece/find_finish.hpp"
 #include "walk/machine_time.hpp"
 
@@ -43,14 +42,13 @@ gcode::Program proven_program(const gcode::Program& original, const Job& job, co
       "that line may get you round it.";
   gcode::Program rewritten;
   try {
-    rewritten = gcode::read_program(rewrite.bytes, original.name, gcode::read_options(original));
+    rewritten = read_back(rewrite, original, job);
   } catch (const InputError& error) {
     const std::size_t line = error.location().line;
     throw InputError(
         {original.name, line > 0 && line <= rewrite.source_lines.size() ? rewrite.source_lines[line - 1] : 0},
         "the rewritten program cannot be read back: " + error.cause(), kRemedy);
   }
-  if (job.z_points_down) rewritten = with_z_negated(std::move(rewritten));
   origins.clear();
   if (const auto difference = gcode::compare_paths(original, rewritten, rewrite.source_lines, &origins)) {
     throw InputError({original.name, difference->line},
@@ -117,9 +115,7 @@ Optimization optimize_after(FirstPass first, const gcode::Program& program, cons
   Job as_written;
   std::optional<Simulation> simulation;
   for (int round = 0; round == 0 || (round <= kMostCorrections && !edits.empty()); ++round) {
-    gcode::Rewrite rewrite = job.z_points_down
-                                 ? gcode::rewrite_feeds(with_z_negated(program), edits, job.feed.comment)
-                                 : gcode::rewrite_feeds(program, edits, job.feed.comment);
+    gcode::Rewrite rewrite = with_feeds(program, job, edits);
     if (round > 0 && rewrite.bytes == result.bytes) break;  // What is left is on lines that cannot be edited.
     result.program = {};
     std::vector<gcode::MoveOrigin> origins;

@@ -6,7 +6,6 @@
 
 #include "feed/choose_speeds.hpp"
 #include "feed/passes.hpp"
-#include "gcode/read.hpp"
 #include "gcode/speeds.hpp"
 
 namespace grainforce {
@@ -88,9 +87,7 @@ class SpindlePass {
   }
 
   gcode::Program proven_program(const gcode::Rewrite& rewrite, const gcode::SpeedEdits& edits) const {
-    gcode::Program rewritten =
-        gcode::read_program(rewrite.bytes, program_.name, gcode::read_options(program_));
-    if (job_.z_points_down) rewritten = with_z_negated(std::move(rewritten));
+    gcode::Program rewritten = read_back(rewrite, program_, job_);
     if (const auto difference =
             gcode::compare_speeds(program_, rewritten, rewrite.source_lines, cuts_, edits)) {
       throw InputError(

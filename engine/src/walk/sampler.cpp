@@ -78,7 +78,9 @@ bool Sampler::may_swing(const Peaks& bound, const Reading& before, const Reading
                                                     *bound.cancelled_share >= kSlightlyCancelled);
   const bool is_straight_near_limit =
       cutter.helix_deg < kStraightHelixDeg && sideways_load > kClearOfLimit && !is_among_short_moves_;
-  const double finest_mm = is_coarse ? cutter.profile.radius_mm() / 8 : 0.02;
+  const double finest_mm = is_coarse ? cutter.profile.radius_mm() / 8
+                           : sideways_load > kClearOfLimit && !is_long_program() ? 0.01
+                                                                                 : 0.02;
   if (!(is_opposed || is_straight_near_limit) || stretch_mm <= finest_mm) return false;
   const float change = is_coarse ? 0.2F : 0.05F;
   const auto changes = [&](float most, float a, float b, float largest) {
@@ -136,6 +138,7 @@ bool Sampler::bound_will_do(const Peaks& bound, const Reading& before, const Rea
   const float read_load = std::max(before.sample.load, after.sample.load);
   if ((after.t - before.t) * reader_.length_mm() <= kShortestStretchMm)
     return bound.load > kUnresolved * read_load;
+  if (bound.load > 1 && read_load <= 1) return false;  // It would make an overload where there may be none.
   const bool may_err_high =
       is_among_short_moves_ || (is_long_program() && bound.load * reader_.headroom() < kClearOfLimit);
   return may_err_high && bound.load <= kLongProgramSlack * read_load && bound.power_w < heaviest_.power_w &&

@@ -62,14 +62,21 @@ class LevelWood {
   /// The same for awkward sweeps. Those are held generously, so a slight overlap means nothing.
   HWY_INLINE bool may_be_cut_by(std::size_t first) const { return is_cut_by(first, 2e-3F); }
 
-  /// The ends are rounded to a hundredth of the arc or so, so that like cuts are found equal.
+  /// The ends are rounded to a hundredth of the narrowest step or so, so that like cuts are found equal. All
+  /// are rounded alike, or two neighbours could overlap.
   HWY_INLINE void append_traces(std::vector<Trace>& traces) const {
+    constexpr float kLikeHeights = 0.1F;
+    constexpr float kQuarterTurnRad = kHalfTurnRad / 2;
     const std::span<const Step> steps = wood();
     const float floor_mm = covers.floor_mm();
-    constexpr float kLikeHeights = 0.1F;
-    const auto angle_rad = [](float tangent) {
-      return std::abs(tangent) < kFrontTangent ? 2 * quick_atan2(tangent, 1)
-                                               : std::copysign(kHalfTurnRad / 2, tangent);
+    float narrowest = 2;
+    for (const Step& step : steps) narrowest = std::min(narrowest, step.to - step.from);
+    const float parts = narrowest > 0.6F ? 128 : narrowest > 0.15F ? 512 : narrowest > 0.04F ? 2048 : 65536;
+    const auto azimuth_rad = [&](float tangent) HWY_ATTR {
+      const float quarters = std::abs(tangent) < kFrontTangent
+                                 ? quick_atan2(tangent, 1) * (2 / kQuarterTurnRad)
+                                 : std::copysign(1.0F, tangent);
+      return place_.heading_rad + hn::GetLane(hn::Round(all(quarters * parts))) * (kQuarterTurnRad / parts);
     };
     for (std::size_t i = 0; i < steps.size();) {
       const Step first = steps[i];
@@ -81,15 +88,7 @@ class LevelWood {
       }
       const float to = steps[i - 1].to;
       const float width_mm = to == first.to ? first.top_mm - floor_mm : area / (to - first.from);
-      const float from_rad = angle_rad(first.from);
-      const float to_rad = angle_rad(to);
-      const float span_rad = to_rad - from_rad;
-      const float parts = span_rad > 0.8F ? 128 : span_rad > 0.2F ? 512 : span_rad > 0.05F ? 2048 : 65536;
-      const auto rounded = [&](float rad) HWY_ATTR {
-        return place_.heading_rad +
-               hn::GetLane(hn::Round(all(rad * (parts / (kHalfTurnRad / 2))))) * (kHalfTurnRad / 2 / parts);
-      };
-      traces.push_back({rounded(from_rad), rounded(to_rad), width_mm, -(floor_mm + width_mm / 2)});
+      traces.push_back({azimuth_rad(first.from), azimuth_rad(to), width_mm, -(floor_mm + width_mm / 2)});
     }
   }
 
