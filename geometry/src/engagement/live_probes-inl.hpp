@@ -98,27 +98,38 @@ class LivePoints {
   }
 
   HWY_NOINLINE void cut(const NearSweeps& near, NearSweeps::Slots slots, Effects& effects) {
+    if (slots == 0) return;
     // A row is judged whole, since its gaps join its vectors.
-    const std::size_t step = std::max<std::size_t>(2 * lanes(), Positions::kRow);
-    const std::uint64_t step_bits = ~std::uint64_t{0} >> (kWord - step);
+    constexpr std::size_t kPair = 2 * hn::MaxLanes(FloatTag());
+    constexpr std::size_t kPairs = std::max<std::size_t>(1, Positions::kRow / kPair);
+    constexpr std::size_t kStep = kPairs * kPair;
+    constexpr std::uint64_t kStepBits = ~std::uint64_t{0} >> (kWord - kStep);
     PointSet& set = *now_;
-    for (std::size_t first = 0; first < static_cast<std::size_t>(set.count); first += step) {
+    for (std::size_t first = 0; first < static_cast<std::size_t>(set.count); first += kStep) {
       std::uint64_t& wood_word = set.wood_bits[first / kWord];
       std::uint64_t& gap_word = set.gap_bits[first / kWord];
-      std::uint64_t wood = wood_word >> first % kWord & step_bits;
-      std::uint64_t gaps = gap_word >> first % kWord & step_bits;
-      const Reach reach = reach_of(first, step, wood | gaps | gaps << 1);
+      std::uint64_t wood = wood_word >> first % kWord & kStepBits;
+      std::uint64_t gaps = gap_word >> first % kWord & kStepBits;
+      const ChordBits within = chords_within(near, slots, reach_of(first, kStep, wood | gaps | gaps << 1));
+      Gauge<true, 2> gauges[kPairs];
+      for (std::size_t pair = 0; pair < kPairs; ++pair) {
+        const std::size_t at = first + pair * kPair;
+        gauges[pair].take(place_, set.x_mm.data(), set.y_mm.data(), set.z_mm.data(), {at, at + lanes()});
+      }
       for (NearSweeps::Slots left = slots; left != 0 && (wood | gaps) != 0; left &= left - 1) {
         const std::size_t slot = std::countr_zero(left);
-        const std::uint32_t chords = chords_within(near, near.slots[slot], reach);
-        if (chords == 0 && near.slots[slot].first_arc == near.slots[slot].arc_end) continue;
+        const NearSweeps::Slot& sweeps = near.slots[slot];
+        const std::size_t word = sweeps.first_chord / kFanOut;
+        const std::uint32_t chords =
+            (within[word] | within[word + 1] << kFanOut) >> sweeps.first_chord % kFanOut &
+            sweeps.all_chords();
+        if (chords == 0 && sweeps.first_arc == sweeps.arc_end) continue;
         std::uint64_t held = 0;
-        for (std::size_t i = 0; i < step; i += 2 * lanes()) {
+        for (std::size_t pair = 0; pair < kPairs; ++pair) {
           Floats lows[2];
-          Gauge<true, 2>(place_, set.x_mm.data(), set.y_mm.data(), set.z_mm.data(),
-                         {first + i, first + i + lanes()})
-              .measure(near, near.slots[slot], chords, lows);
-          held |= (bits_of(lows[0] < zero()) | std::uint64_t{bits_of(lows[1] < zero())} << lanes()) << i;
+          gauges[pair].measure(near, sweeps, chords, lows);
+          held |= (bits_of(lows[0] < zero()) | std::uint64_t{bits_of(lows[1] < zero())} << lanes())
+                  << pair * kPair;
         }
         const std::uint64_t closed = gaps & held & held >> 1;
         const int lowered = std::popcount((wood & held) | closed << kWord / 2);
@@ -126,8 +137,8 @@ class LivePoints {
         gaps &= ~closed;
         effects.add(slot, lowered, (held & (gaps | gaps << 1)) != 0);
       }
-      wood_word &= ~((step_bits & ~wood) << first % kWord);
-      gap_word &= ~((step_bits & ~gaps) << first % kWord);
+      wood_word &= ~((kStepBits & ~wood) << first % kWord);
+      gap_word &= ~((kStepBits & ~gaps) << first % kWord);
     }
   }
 
@@ -201,18 +212,24 @@ class LivePoints {
     return {max_of(out), max_of(up)};
   }
 
-  HWY_INLINE static std::uint32_t chords_within(const NearSweeps& near, const NearSweeps::Slot& slot,
-                                                Reach reach) {
-    std::uint32_t bits = 0;
-    for (std::size_t i = 0; i < (lanes() == kFanOut ? kFanOut : slot.chord_end - slot.first_chord);
-         i += lanes()) {
-      const auto field = [&](NearSweeps::Field name)
-                             HWY_ATTR { return load(&near.chords[name][slot.first_chord + i]); };
-      bits |= bits_of(hn::And(field(NearSweeps::least_reach) < all(reach.out_mm),
-                              field(NearSweeps::foot_z) < all(reach.up_mm)))
-              << i;
+  /// A bit for each chord, 16 to a word.
+  using ChordBits = std::array<std::uint32_t, NearSweeps::kMostChords / kFanOut + 2>;
+
+  HWY_INLINE static ChordBits chords_within(const NearSweeps& near, NearSweeps::Slots slots, Reach reach) {
+    ChordBits within;
+    const std::size_t end = near.slots[std::bit_width(slots) - 1].chord_end;
+    std::size_t word = near.slots[std::countr_zero(slots)].first_chord / kFanOut;
+    for (; word * kFanOut < end; ++word) {
+      within[word] = 0;
+      for (std::size_t i = 0; i < kFanOut; i += lanes()) {
+        const auto field = [&](NearSweeps::Field name)
+                               HWY_ATTR { return load(&near.chords[name][word * kFanOut + i]); };
+        const auto is_low = field(NearSweeps::foot_z) < all(reach.up_mm);
+        within[word] |= bits_of(hn::And(is_low, field(NearSweeps::least_reach) < all(reach.out_mm))) << i;
+      }
     }
-    return bits & slot.all_chords();
+    within[word] = within[word + 1] = 0;
+    return within;
   }
 
   const Place& place_;
@@ -262,8 +279,9 @@ class LiveColumns {
       const auto measure =
           [&]<std::size_t kVectors>(const std::array<std::size_t, kVectors>& firsts) HWY_ATTR {
             Floats lows[kVectors];
-            Gauge<false, kVectors>(place_, probes_.x_mm.data(), probes_.y_mm.data(), nullptr, firsts)
-                .measure(near, near.slots[slot], near.slots[slot].all_chords(), lows);
+            Gauge<false, kVectors> gauge;
+            gauge.take(place_, probes_.x_mm.data(), probes_.y_mm.data(), nullptr, firsts);
+            gauge.measure(near, near.slots[slot], near.slots[slot].all_chords(), lows);
             for (std::size_t i = 0; i < kVectors; ++i) {
               store(lows[i], &lows_mm[firsts[i]]);
               deepest = hn::Max(deepest, load(&ceiling_mm_[firsts[i]]) - lows[i]);

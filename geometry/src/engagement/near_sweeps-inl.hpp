@@ -196,9 +196,9 @@ HWY_INLINE void add_slot(const SweepTree& tree, const Place& place, std::uint32_
 template <bool kPoints, std::size_t kVectors>
 class Gauge {
  public:
-  HWY_INLINE Gauge(const Place& place, const float* x_mm, const float* y_mm, const float* z_mm,
-                   const std::array<std::size_t, kVectors>& firsts)
-      : back_(place.stretch ? &*place.stretch : nullptr) {
+  HWY_INLINE void take(const Place& place, const float* x_mm, const float* y_mm, const float* z_mm,
+                       const std::array<std::size_t, kVectors>& firsts) {
+    back_ = place.stretch ? &*place.stretch : nullptr;
     for (std::size_t i = 0; i < kVectors; ++i) {
       x_[i] = load(x_mm + firsts[i]);
       y_[i] = load(y_mm + firsts[i]);

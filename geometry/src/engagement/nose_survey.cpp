@@ -238,6 +238,7 @@ void NoseSurvey::read(const PointProbes& probes) {
     ring.ribs = in_stock(probes, probe, probes.open_gaps(probe) & ~unswept & ~(unswept >> 1), ring);
     ring.seen_count = count_bits(ring.seen());
   }
+  if (rings_.empty()) return rings_.swap(asked_);
   merged_.resize(rings_.size() + asked_.size());
   std::merge(rings_.begin(), rings_.end(), asked_.begin(), asked_.end(), merged_.begin(),
              [](const Ring& a, const Ring& b) { return a.length_mm < b.length_mm; });
