@@ -135,9 +135,8 @@ Optimization optimize_after(FirstPass first, const gcode::Program& program, cons
     result.source_lines = std::move(rewrite.source_lines);
   }
   first.trails.clear();
-  result.after = proof->collected();
+  result.after = proof->concluded(simulation.value(), control.threads);
   proof.reset();
-  result.after = concluded(std::move(result.after), simulation.value(), control.threads);
   simulation.reset();
   first = {};  // The finish needs as much memory again.
   result.after.finish = find_finish(result.program, as_written, result.after, control.threads);

@@ -85,31 +85,6 @@ RemovedWood removed_wood(std::span<const MoveResult> moves) {
   return wood;
 }
 
-/// All but the finish. `times_s` is found here if it is empty.
-Analysis summed_up(Analysis analysis, const Simulation& simulation, std::vector<float> times_s, int threads) {
-  const gcode::Program& program = simulation.program();
-  const Job& job = simulation.job();
-  std::vector<Overload> overloads;
-  RemovedWood wood;
-  parallel_tasks(threads, {[&] {
-                             if (times_s.empty()) times_s = move_times_s(program.moves, job.machine);
-                             analysis.operations = operations_of(program, job, analysis, times_s);
-                           },
-                           [&] { analysis.findings = findings_of(simulation, analysis); },
-                           [&] { overloads = find_overloads(simulation, analysis); },
-                           [&] { wood = removed_wood(analysis.moves); }});
-  for (std::size_t i = 0; i < times_s.size(); ++i) analysis.moves[i].time_s = times_s[i];
-  analysis.summary = summary_of(analysis.moves);
-  analysis.outside_range = wood.outside_range;
-  analysis.overloads = explained(std::move(overloads), simulation, analysis, wood.density_kg_m3, threads);
-  if (job.feed.estimate_fastest)
-    analysis.summary.fastest_time_s = estimate_fastest_time_s(program, job, analysis);
-  analysis.doubts = doubts_of(job, analysis);
-  if (program.feed_assumed) analysis.doubts.push_back(Doubt::feed);
-  analysis.summary.verdict = verdict_of(!analysis.overloads.empty(), analysis.doubts);
-  return analysis;
-}
-
 FirstPass pass_of(const gcode::Program& program, const Job& job, const RunControl& control,
                   bool is_for_proof) {
   FirstPass pass{.batches = divide_into_batches(program, job)};
@@ -129,7 +104,7 @@ FirstPass pass_of(const gcode::Program& program, const Job& job, const RunContro
   if (too_long) std::rethrow_exception(too_long);
   refuse_hair_thin_bit(*pass.simulation, station_ends);
   Analysis walked = walk(*pass.simulation, pass.batches, control, is_for_proof ? &pass.trails : nullptr);
-  pass.analysis = summed_up(std::move(walked), *pass.simulation, std::move(times_s), control.threads);
+  pass.analysis = summed_up(std::move(walked), *pass.simulation, times_s, control.threads);
   if (!is_for_proof) pass.simulation.reset();  // The finish needs as much memory again.
   pass.analysis.finish = find_finish(program, job, pass.analysis, control.threads);
   return pass;
@@ -145,8 +120,26 @@ FirstPass first_pass(const gcode::Program& program, const Job& job, const RunCon
   return pass_of(program, job, control, true);
 }
 
-Analysis concluded(Analysis walked, const Simulation& simulation, int threads) {
-  return summed_up(std::move(walked), simulation, {}, threads);
+Analysis summed_up(Analysis analysis, const Simulation& simulation, std::span<const float> times_s,
+                   int threads) {
+  const gcode::Program& program = simulation.program();
+  const Job& job = simulation.job();
+  std::vector<Overload> overloads;
+  RemovedWood wood;
+  parallel_tasks(threads, {[&] { analysis.operations = operations_of(program, job, analysis, times_s); },
+                           [&] { analysis.findings = findings_of(simulation, analysis); },
+                           [&] { overloads = find_overloads(simulation, analysis); },
+                           [&] { wood = removed_wood(analysis.moves); }});
+  for (std::size_t i = 0; i < times_s.size(); ++i) analysis.moves[i].time_s = times_s[i];
+  analysis.summary = summary_of(analysis.moves);
+  analysis.outside_range = wood.outside_range;
+  analysis.overloads = explained(std::move(overloads), simulation, analysis, wood.density_kg_m3, threads);
+  if (job.feed.estimate_fastest)
+    analysis.summary.fastest_time_s = estimate_fastest_time_s(program, job, analysis);
+  analysis.doubts = doubts_of(job, analysis);
+  if (program.feed_assumed) analysis.doubts.push_back(Doubt::feed);
+  analysis.summary.verdict = verdict_of(!analysis.overloads.empty(), analysis.doubts);
+  return analysis;
 }
 
 }  // namespace grainforce

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "walk/machine_time.hpp"
 #include "walk/sampler.hpp"
 
 namespace grainforce {
@@ -53,17 +54,28 @@ void Proof::check(const Simulation& rewritten, std::span<const std::uint32_t> sa
   });
 }
 
-Analysis Proof::collected() const {
-  std::size_t sample_count = 0;
-  for (const Found found : found_) sample_count += found.result->sample_count;
+Analysis Proof::concluded(const Simulation& rewritten, int threads) const {
   Analysis analysis;
-  analysis.moves.reserve(found_.size());
-  analysis.samples.reserve(sample_count);
-  for (std::size_t move = 0; move < found_.size(); ++move) {
-    analysis.moves.emplace_back(result_of(move)).first_sample = analysis.samples.size();
-    for (const Sample& sample : samples_of(move)) analysis.samples.push_back(sample);
-  }
-  return analysis;
+  std::vector<float> times_s;
+  const auto collect_samples = [&] {
+    std::size_t count = 0;
+    for (const Found found : found_) count += found.result->sample_count;
+    analysis.samples.reserve(count);
+    for (std::size_t move = 0; move < found_.size(); ++move) {
+      for (const Sample& sample : samples_of(move)) analysis.samples.push_back(sample);
+    }
+  };
+  const auto collect_moves = [&] {
+    analysis.moves.reserve(found_.size());
+    std::uint32_t first_sample = 0;
+    for (const Found found : found_)
+      analysis.moves.emplace_back(*found.result).first_sample =
+          std::exchange(first_sample, first_sample + found.result->sample_count);
+  };
+  parallel_tasks(threads,
+                 {[&] { times_s = move_times_s(rewritten.program().moves, rewritten.job().machine); },
+                  collect_samples, collect_moves});
+  return summed_up(std::move(analysis), rewritten, times_s, threads);
 }
 
 }  // namespace grainforce

@@ -27,8 +27,8 @@ class Proof {
   std::span<const Sample> samples_of(std::size_t move) const {
     return {found_[move].samples, result_of(move).sample_count};
   }
-  /// As from walk().
-  Analysis collected() const;
+  /// Its whole analysis, but for the finish.
+  Analysis concluded(const Simulation& rewritten, int threads) const;
 
  private:
   struct Found {

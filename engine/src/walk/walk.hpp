@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "engine/analysis.hpp"
@@ -25,6 +26,7 @@ Analysis walk(const Simulation& simulation, const Batches& batches, const RunCon
               std::vector<Trail>* trails);
 
 /// Adds all the rest, but for the finish, to what a walk found.
-Analysis concluded(Analysis walked, const Simulation& simulation, int threads);
+Analysis summed_up(Analysis analysis, const Simulation& simulation, std::span<const float> times_s,
+                   int threads);
 
 }  // namespace grainforce
