@@ -47,16 +47,18 @@ HWY_INLINE hn::Mask<FloatTag> mask_of(std::uint64_t bits) {
   return hn::LoadMaskBits(FloatTag(), bytes);
 }
 
-/// A ring of a cutter cuts where sideways · cos(azimuth from the heading) is above `rising`: within this angle.
-/// The arc cosine is good to 3e-7 (Abramowitz and Stegun, 4.4.46).
+/// A ring of a cutter cuts where sideways · cos(azimuth from the heading) is above `rising`: within this
+/// angle. The arc cosine is good to 3e-7 (Abramowitz and Stegun, 4.4.46).
 HWY_INLINE Floats front_rad(Floats sideways, Floats rising) {
   const Floats x = hn::Min(hn::Abs(rising) / hn::Max(sideways, all(1e-20F)), all(1));
   const Floats x2 = x * x;
   const auto cubic = [&](float a, float b, float c, float d) HWY_ATTR {
     return hn::MulAdd(hn::MulAdd(all(d), x, all(c)), x2, hn::MulAdd(all(b), x, all(a)));
   };
-  const Floats acute = hn::Sqrt(all(1) - x) * hn::MulAdd(cubic(0.0308918810F, -0.0170881256F, 0.0066700901F, -0.0012624911F), x2 * x2,
-                                                          cubic(1.5707963050F, -0.2145988016F, 0.0889789874F, -0.0501743046F));
+  const Floats acute =
+      hn::Sqrt(all(1) - x) * hn::MulAdd(cubic(0.0308918810F, -0.0170881256F, 0.0066700901F, -0.0012624911F),
+                                        x2 * x2,
+                                        cubic(1.5707963050F, -0.2145988016F, 0.0889789874F, -0.0501743046F));
   return hn::IfThenElse(rising < zero(), all(std::numbers::pi_v<float>) - acute, acute);
 }
 

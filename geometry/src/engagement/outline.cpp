@@ -65,7 +65,9 @@ Outline::Outline(const Profile& tool)
       joint(tool.corner_end_radius_mm()),
       joint_height(tool.corner_end_height_mm()),
       hull_radius(slope > 0 ? joint - joint_height / slope : flat + 0.41422F * corner),
-      spread(slope > 0 ? 1 / slope : corner > 0 ? 1 : 0) {}
+      spread(slope > 0    ? 1 / slope
+             : corner > 0 ? 1
+                          : 0) {}
 
 void NosePoints::find(const Outline& tool, float level_share, float rising_share) {
   HWY_DYNAMIC_DISPATCH(find_nose_points)(*this, tool, level_share, rising_share);

@@ -47,8 +47,8 @@ struct Positions {
   alignas(64) Array z_mm;
 };
 
-/// Points, each in wood or not. A sweep is convex, so it clears the gap between two neighbours if it clears both;
-/// a rib between two sweeps leaves that gap open, however thin it is.
+/// Points, each in wood or not. A sweep is convex, so it clears the gap between two neighbours if it clears
+/// both; a rib between two sweeps leaves that gap open, however thin it is.
 struct PointSet : Positions {
   using Bits = std::array<std::uint64_t, kCapacity / 64 + 1>;
 
@@ -56,7 +56,9 @@ struct PointSet : Positions {
   Bits gap_bits;  ///< For the gap after each point. None joins two rows.
 
   std::size_t words() const { return (count + 63) / 64; }
-  std::uint64_t alive(std::size_t word) const { return wood_bits[word] | gap_bits[word] | gap_bits[word] << 1; }
+  std::uint64_t alive(std::size_t word) const {
+    return wood_bits[word] | gap_bits[word] | gap_bits[word] << 1;
+  }
 };
 
 /// Probes on a circle round the axis, at evenly spaced azimuths.
@@ -102,7 +104,9 @@ struct PointProbes : Fanned<PointSet> {
     gap_bits[first / 64] |= (bounds_gaps ? bits >> 1 : 0) << first % 64;
   }
   /// A bit for each probe of a fan that is in wood.
-  std::uint32_t in_wood(int first, int number) const { return wood_bits[first / 64] >> first % 64 & ((1U << number) - 1); }
+  std::uint32_t in_wood(int first, int number) const {
+    return wood_bits[first / 64] >> first % 64 & ((1U << number) - 1);
+  }
   /// Likewise for the gaps after the probes of a whole row that may hold wood.
   std::uint32_t open_gaps(int first) const { return gap_bits[first / 64] >> first % 64 & 0xFFFFU; }
 };
@@ -145,7 +149,8 @@ struct Leads {
 enum class Round : std::uint8_t {
   first,    ///< At a new place.
   later,    ///< With probes between the first ones.
-  in_gaps,  ///< With probes in the gaps of earlier ones, which only the sweeps that border the wood can reach.
+  in_gaps,  ///< With probes in the gaps of earlier ones, which only the sweeps that border the wood can
+            ///< reach.
 };
 
 /// Takes from the probes and their gaps what the moves before `place` have removed.

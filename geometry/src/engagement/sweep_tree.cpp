@@ -77,7 +77,8 @@ Division division_of(const Curve& path) {
   const double spiral_mm = std::abs(end_radius_mm(path) - path.radius_mm());
   const std::uint32_t chords = count(std::sqrt(stray_from_chord_mm(path) / kChordToleranceMm));
   const std::uint32_t arcs = count(std::max(sweep_rad / (kPi / 2), spiral_mm / (2 * kSliverMm)));
-  if (path.plane != Plane::xy || path.radius_mm() >= kWidestExactArcMm || arcs >= chords) return {chords, true};
+  if (path.plane != Plane::xy || path.radius_mm() >= kWidestExactArcMm || arcs >= chords)
+    return {chords, true};
   if (path.from.z == path.to.z) return {arcs, false};
   const std::uint32_t chords_in_arc = (chords + arcs - 1) / arcs;
   return {chords_in_arc * arcs, true, chords_in_arc};
@@ -108,7 +109,11 @@ std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
     if (i % chords_in_arc != 0) continue;
     const double top_mm = std::max(arc_from.z, to.z);
     if (open_chain_.count > 0) close_chain();
-    add_sweep({{arc_from.x, arc_from.y, top_mm}, {to.x, to.y, top_mm}, path.centre, path.sweep_rad * chords_in_arc / count}, tool, 0);
+    add_sweep({{arc_from.x, arc_from.y, top_mm},
+               {to.x, to.y, top_mm},
+               path.centre,
+               path.sweep_rad * chords_in_arc / count},
+              tool, 0);
     if (open_chain_.count > 0) close_chain();
     arc_from = to;
   }
@@ -140,7 +145,8 @@ void SweepTree::add_sweep(const Curve& path, const Profile& tool, double travell
       static_cast<float>(box.max.x + radius),
       static_cast<float>(box.max.y + radius),
       static_cast<float>(box.min.z - kSliverMm),
-      static_cast<float>(box.min.z - 2 * kSliverMm + (radius - 4 * kSliverMm - tool_->hull_radius) / std::max(tool_->spread, 1e-4F)),
+      static_cast<float>(box.min.z - 2 * kSliverMm +
+                         (radius - 4 * kSliverMm - tool_->hull_radius) / std::max(tool_->spread, 1e-4F)),
       tool_->spread};
   Chain& chain = open_chain_;
   if (chain.count > 0) {

@@ -46,7 +46,8 @@ struct Chord {
 /// The space in which some sweeps can have removed wood.
 struct Reach {
   float min_x, min_y, max_x, max_y, min_z;
-  float widest_z, taper;  ///< Below that height a pointed or round tool's reach draws in, by this much for each mm.
+  float widest_z,
+      taper;  ///< Below that height a pointed or round tool's reach draws in, by this much for each mm.
 
   void include(const Reach& other);
 };
@@ -87,7 +88,7 @@ struct Chain {
   std::uint32_t first_value = 0;
   std::uint32_t first_arc = 0;
   std::uint32_t count = 0;
-  std::uint16_t arc_bits = 0;     ///< Which sweeps are arcs...
+  std::uint16_t arc_bits = 0;      ///< Which sweeps are arcs...
   std::uint16_t sloping_bits = 0;  ///< ...and which are not level.
 
   std::uint32_t arc_of(int sweep) const { return first_arc + std::popcount(arc_bits & ((1U << sweep) - 1)); }
@@ -114,8 +115,8 @@ struct alignas(64) Branch {
 struct Division {
   std::uint32_t count = 1;
   bool into_chords = false;
-  /// On a helix, each run of this many chords is followed by the level arc at its top. That removes nothing more, but it
-  /// clears the wall's whole height with one sweep, and so spares a search through every turn.
+  /// On a helix, each run of this many chords is followed by the level arc at its top. That removes nothing
+  /// more, but it clears the wall's whole height with one sweep, and so spares a search through every turn.
   std::uint32_t chords_in_arc = UINT32_MAX;
 
   /// With those arcs.

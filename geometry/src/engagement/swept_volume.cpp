@@ -110,7 +110,8 @@ void EngagementFinder::State::set_wake(std::uint32_t move, const Curve& path, do
   place.sweep += division.sweeps_in(static_cast<std::uint32_t>(whole));
   place.travel_mm = tree.travel_mm[place.sweep] + (t - whole / count) * length_mm;
   // Within a quarter turn on an arc wider than the tool, only the tool's back is in its own wake.
-  if (!division.into_chords && path.radius_mm() < place.tool->radius_mm()) place.own_arc = path.part(whole / count, t);
+  if (!division.into_chords && path.radius_mm() < place.tool->radius_mm())
+    place.own_arc = path.part(whole / count, t);
 }
 
 /// Finds the stock under the tool; false where there is none.

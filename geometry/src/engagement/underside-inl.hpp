@@ -162,12 +162,13 @@ HWY_INLINE Floats underside(const Outline& tool, const LevelArc& arc, Floats x, 
   const Floats past_first = out_y * all(arc.first_spoke.x) - out_x * all(arc.first_spoke.y);
   const Floats before_last = out_x * all(arc.last_spoke.y) - out_y * all(arc.last_spoke.x);
   const Floats off_circle = hn::Sqrt(squares(out_x, out_y)) - all(arc.radius);
-  const Floats to_ends2 =
-      hn::Min(squares(x - all(arc.start.x), y - all(arc.start.y)), squares(x - all(arc.end.x), y - all(arc.end.y)));
+  const Floats to_ends2 = hn::Min(squares(x - all(arc.start.x), y - all(arc.start.y)),
+                                  squares(x - all(arc.end.x), y - all(arc.end.y)));
   const Floats distance2 = hn::IfThenElse(hn::Min(past_first, before_last) > zero(),
                                           hn::Min(to_ends2, off_circle * off_circle), to_ends2);
   return hn::IfThenElse(distance2 <= all((tool.radius + arc.margin) * (tool.radius + arc.margin)),
-                        all(arc.start.z - arc.margin) + Nose::height(tool, all(arc.margin), distance2), all(kUntouched));
+                        all(arc.start.z - arc.margin) + Nose::height(tool, all(arc.margin), distance2),
+                        all(kUntouched));
 }
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE
