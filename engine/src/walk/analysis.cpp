@@ -90,8 +90,8 @@ FirstPass pass_of(const gcode::Program& program, const Job& job, const RunContro
   FirstPass pass{.batches = divide_into_batches(program, job)};
   std::vector<float> times_s;
   std::vector<double> station_ends;
-  std::exception_ptr
-      too_long;  // It waits, so that of two refusals the same one is given on any number of threads.
+  // It waits, so that of two refusals the same one is given on any number of threads.
+  std::exception_ptr too_long;
   parallel_tasks(control.threads, {[&] {
                                      try {
                                        pass.simulation = std::make_unique<Simulation>(program, job);

@@ -19,10 +19,10 @@ constexpr float kBoundSlack = 1.03F;
 /// reading.
 constexpr double kShortestStretchMm = 0.004;
 constexpr float kUnresolved = 1.25F;
-/// Halving a shorter stretch all the way is quicker than a bound that might spare it.
-constexpr double kShortestWorthBoundMm = 0.04;
 /// In a long program, so does a bound that is no more times as high as this, and sets no record.
 constexpr float kLongProgramSlack = 1.15F;
+/// Halving a shorter stretch all the way is quicker than a bound that might spare it.
+constexpr double kShortestWorthBoundMm = 0.04;
 constexpr Peaks kUnbounded{.load = std::numeric_limits<float>::infinity(),
                            .section_mm2 = std::numeric_limits<float>::infinity()};
 
