@@ -80,13 +80,14 @@ TEST(Walk, GivesTheSameBitsOnAnyNumberOfThreads) {
   const Analysis one = analyze(walked.program, walked.job, {1});
   const Analysis two = analyze(walked.program, walked.job, {2});
   ASSERT_GT(one.overloads.size(), 10U);
-  ASSERT_EQ(one.samples.size(), two.samples.size());
   EXPECT_EQ(one.summary.energy_j, two.summary.energy_j);
   EXPECT_EQ(one.summary.removed_mm3, two.summary.removed_mm3);
-  EXPECT_TRUE(std::ranges::equal(one.samples, two.samples, [](const Sample& a, const Sample& b) {
+  const auto are_equal = [](const Sample& a, const Sample& b) {
     return a.t == b.t && a.power_w == b.power_w && a.peak_force_n == b.peak_force_n &&
            a.allowed_feed_mm_min == b.allowed_feed_mm_min;
-  }));
+  };
+  for (std::size_t move = 0; move < one.moves.size(); ++move)
+    ASSERT_TRUE(std::ranges::equal(one.samples_of(move), two.samples_of(move), are_equal)) << move;
   EXPECT_TRUE(std::ranges::equal(one.overloads, two.overloads, {}, &Overload::advice, &Overload::advice));
 }
 

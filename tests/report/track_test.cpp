@@ -12,17 +12,20 @@ namespace {
 struct MadeUpRun {
   gcode::Program program;
   Analysis analysis;
+  std::vector<Sample> all_samples;
 
   void add(const Curve& path, const std::vector<Sample>& samples) {
     const auto line = static_cast<std::uint32_t>(program.moves.size() + 1);
     program.moves.push_back({.path = path, .feed_mm_min = 1000, .line = line});
     analysis.moves.push_back({.time_s = 1,
-                              .first_sample = static_cast<std::uint32_t>(analysis.samples.size()),
+                              .first_sample = static_cast<std::uint32_t>(all_samples.size()),
                               .sample_count = static_cast<std::uint32_t>(samples.size())});
-    analysis.samples.insert(analysis.samples.end(), samples.begin(), samples.end());
+    all_samples.insert(all_samples.end(), samples.begin(), samples.end());
   }
   std::vector<TrackPoint> track(std::size_t max_points) const {
-    return make_track(program, analysis, max_points, analysis.overloads.size());
+    Analysis whole = analysis;
+    whole.samples.add(all_samples);
+    return make_track(program, whole, max_points, analysis.overloads.size());
   }
 };
 
@@ -48,9 +51,9 @@ TEST(Track, AShortProgramKeepsEverySample) {
 
 TEST(Track, ThinningKeepsEachPeakAtItsOwnPlace) {
   MadeUpRun run = noisy_run(20'000);
-  run.analysis.samples[4001].power_w = 1.01F;
-  run.analysis.samples[4004].peak_force_n = 1.02F;
-  run.analysis.samples[31'111].load = 1.03F;
+  run.all_samples[4001].power_w = 1.01F;
+  run.all_samples[4004].peak_force_n = 1.02F;
+  run.all_samples[31'111].load = 1.03F;
   const std::vector<TrackPoint> track = run.track(1000);
   EXPECT_EQ(track.size(), 1000U);
   EXPECT_EQ(std::ranges::max(track, {}, &TrackPoint::power_w).sample, 4001U);
@@ -65,7 +68,7 @@ TEST(Track, NoDroppedSampleIsHigherThanThePointsAroundIt) {
   ASSERT_EQ(track.back().sample, 39'999U);
   for (std::size_t i = 1; i < track.size(); ++i) {
     for (std::uint32_t dropped = track[i - 1].sample; dropped <= track[i].sample; ++dropped) {
-      const Sample& sample = run.analysis.samples[dropped];
+      const Sample& sample = run.all_samples[dropped];
       ASSERT_LE(sample.power_w, std::max(track[i - 1].power_w, track[i].power_w));
       ASSERT_LE(sample.peak_force_n, std::max(track[i - 1].peak_force_n, track[i].peak_force_n));
       ASSERT_LE(sample.load, std::max(track[i - 1].load, track[i].load));

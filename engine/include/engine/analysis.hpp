@@ -11,6 +11,7 @@
 #include "engine/finish.hpp"
 #include "engine/job.hpp"
 #include "engine/limits.hpp"
+#include "engine/samples.hpp"
 #include "engine/verdict.hpp"
 #include "gcode/program.hpp"
 
@@ -25,27 +26,6 @@ struct RunControl {
 /// Thrown when RunControl::progress returns false.
 struct Cancelled : std::exception {
   const char* what() const noexcept override { return "cancelled"; }
-};
-
-/// The cut at one place along a move. Between two samples, values change about evenly.
-struct Sample {
-  float t = 0;  ///< The parameter on the move's path.
-  float power_w = 0;
-  float peak_force_n = 0;
-  float load = 0;  ///< The largest share of any limit, safety factor included.
-  /// The highest feed that holds the limits, sought from the floor up to the most that the job permits.
-  /// 0 where the floor does not hold them; infinite where nothing is cut.
-  float allowed_feed_mm_min = 0;
-  /// Roughly the same with no bound above, for FeedRules::estimate_fastest. It proves nothing.
-  float limit_feed_mm_min = 0;
-  float grain_angle_deg = 0;
-  float fibre_deg = 0;         ///< Seen from above, from +X toward +Y; the worst where it is unknown.
-  float engaged_from_deg = 0;  ///< The engaged azimuths seen from above, from +X toward +Y...
-  float engaged_to_deg = 0;    ///< ...equal where nothing is cut.
-  float depth_mm = 0;          ///< From the lowest engaged point to the highest.
-  float top_mm = 0;            ///< The highest engaged point, above the tip.
-  float slot_share = 0;        ///< How much of the tool's front is engaged over that depth: 1 in a full slot.
-  Limit limit = Limit::power;  ///< The one that `load` is a share of.
 };
 
 /// The conditions in forcemodel::ValidRange, and then any of them.
@@ -164,16 +144,16 @@ struct Analysis {
   /// The share of the removed wood that is cut outside each of the law's ranges.
   std::array<double, kRangeChecks> outside_range{};
   std::vector<MoveResult> moves;  ///< One for each of gcode::Program::moves, rapids too.
-  std::vector<Sample> samples;
+  SampleStore samples;
   std::optional<Finish> finish;  ///< Absent where the grain is unknown.
 
   std::span<const Sample> samples_of(std::size_t move) const {
-    return std::span(samples).subspan(moves[move].first_sample, moves[move].sample_count);
+    return samples.run(moves[move].first_sample, moves[move].sample_count);
   }
 };
 
 /// Walks the path through the stock and holds the loads against the job's limits.
-/// The result is the same, bit for bit, for any number of threads.
+/// The result is the same, bit for bit, for any number of threads, but for the samples' numbers.
 Analysis analyze(const gcode::Program& program, const Job& job, const RunControl& control = {});
 
 }  // namespace grainforce

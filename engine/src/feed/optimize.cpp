@@ -9,6 +9,7 @@
 #include "feed/spindle_pass.hpp"
 #include "piece/find_finish.hpp"
 #include "walk/machine_time.hpp"
+#include "walk/proof.hpp"
 
 namespace grainforce {
 namespace {
@@ -82,6 +83,11 @@ struct Pieces {
     for (const gcode::Move& move : program.moves) pieces.feeds_mm_min.push_back(move.feed_mm_min);
     return pieces;
   }
+  static Pieces of(const gcode::Program& original) {
+    std::vector<gcode::MoveOrigin> wholes(original.moves.size());
+    for (std::uint32_t move = 0; move < wholes.size(); ++move) wholes[move].move = move;
+    return of(original, std::move(wholes));
+  }
 };
 
 /// For each of the later pieces, the same one among the earlier.
@@ -104,24 +110,31 @@ std::vector<std::uint32_t> same_pieces(const Pieces& earlier, const Pieces& late
 Optimization optimize_after(FirstPass first, const gcode::Program& program, const Job& job,
                             const RunControl& control) {
   Optimization result{.before = std::move(first.analysis)};
-  std::vector<gcode::FeedEdit> edits;
-  parallel_tasks(control.threads, {[&] { edits = plan_feeds(program, job, result.before); },
-                                   [&] { find_uniform_override(program, job, result); }});
-
-  Pieces pieces = Pieces::of(program, {});
-  pieces.origins.reserve(program.moves.size());
-  for (std::uint32_t move = 0; move < program.moves.size(); ++move) pieces.origins.push_back({move, 0, 1});
-  std::optional<Proof> proof(std::in_place, first, result.before);
+  std::vector<gcode::FeedEdit> edits = plan_feeds(program, job, result.before, control.threads);
+  Pieces pieces;
+  Proof proof(result.before, std::move(first.batches), std::move(first.trails));
   Job as_written;
   std::optional<Simulation> simulation;
   for (int round = 0; round == 0 || (round <= kMostCorrections && !edits.empty()); ++round) {
-    gcode::Rewrite rewrite = with_feeds(program, job, edits);
-    if (round > 0 && rewrite.bytes == result.bytes) break;  // What is left is on lines that cannot be edited.
-    result.program = {};
-    std::vector<gcode::MoveOrigin> origins;
-    result.program = proven_program(program, job, rewrite, origins);
+    gcode::Rewrite rewrite;
+    Pieces later;
+    const auto write_and_read_back = [&] {
+      rewrite = with_feeds(program, job, edits);
+      if (round > 0 && rewrite.bytes == result.bytes) return;
+      result.program = {};
+      std::vector<gcode::MoveOrigin> origins;
+      result.program = proven_program(program, job, rewrite, origins);
+      later = Pieces::of(result.program, std::move(origins));
+    };
+    // Text is read on one thread, so the others have time for this.
+    const auto survey_original = [&] {
+      if (round > 0) return;
+      pieces = Pieces::of(program);
+      find_uniform_override(program, job, result);
+    };
+    parallel_tasks(control.threads, {write_and_read_back, survey_original});
+    if (later.origins.empty()) break;  // What is left is on lines that cannot be edited.
     result.job = job_for_rewrite(job, rewrite);
-    Pieces later = Pieces::of(result.program, std::move(origins));
     const std::vector<std::uint32_t> same = same_pieces(pieces, later);
     pieces = std::move(later);
 
@@ -129,14 +142,12 @@ Optimization optimize_after(FirstPass first, const gcode::Program& program, cons
     as_written.feed.max_factor = 1;  // The proof is of these feeds, and seeks no higher ones.
     simulation.emplace(*first.simulation, result.program, as_written, pieces.origins);
     const double done = round == 0 ? 0 : 0.8 + 0.2 * (round - 1) / kMostCorrections;
-    proof->check(*simulation, same, stage(control, done, 0.8 + 0.2 * round / kMostCorrections));
-    edits = slow_overloaded_pieces(program, job, result.program, pieces.origins, *proof);
+    proof.check(*simulation, same, stage(control, done, 0.8 + 0.2 * round / kMostCorrections));
+    edits = slow_overloaded_pieces(program, job, result.program, pieces.origins, proof.walked());
     result.bytes = std::move(rewrite.bytes);
     result.source_lines = std::move(rewrite.source_lines);
   }
-  first.trails.clear();
-  result.after = proof->concluded(simulation.value(), control.threads);
-  proof.reset();
+  result.after = summed_up(std::move(proof).walked(), simulation.value(), control.threads);
   simulation.reset();
   first = {};  // The finish needs as much memory again.
   result.after.finish = find_finish(result.program, as_written, result.after, control.threads);

@@ -1,7 +1,9 @@
 #include "feed/planner.hpp"
 
+#include <iterator>
 #include <utility>
 
+#include "base/parallel.hpp"
 #include "feed/ceilings.hpp"
 #include "feed/finish_caps.hpp"
 #include "feed/steps.hpp"
@@ -37,22 +39,25 @@ double share_above_bed(const Curve& path, double bed_mm) {
   return path.is_arc() || path.from.z <= bed_mm ? 0 : (path.from.z - bed_mm) / (path.from.z - path.to.z);
 }
 
+bool continues_chain(const gcode::Move& move) { return !move.rapid && !move.stops_before; }
+
 /// Plans one unbroken chain of feed moves at a time.
 class FeedPlanner {
  public:
-  FeedPlanner(const gcode::Program& program, const Job& job, const Analysis& analysis, float Sample::*allowed)
+  FeedPlanner(const gcode::Program& program, const Job& job, const Analysis& analysis,
+              const FeedCeilings& ceilings, float Sample::*allowed)
       : moves_(program.moves),
         job_(job),
         analysis_(analysis),
         allowed_(allowed),
-        ceilings_(program, job, analysis, job.feed.max_factor),
+        ceilings_(ceilings),
         bed_mm_(job.stock->bounds().min.z) {}
 
   std::vector<gcode::FeedEdit> plan(MoveRange range) {
     std::vector<gcode::FeedEdit> edits;
     for (std::size_t first = range.first, end = first + 1; first < range.end; first = end++) {
       if (moves_[first].rapid) continue;
-      while (end < range.end && !moves_[end].rapid && !moves_[end].stops_before) ++end;
+      while (end < range.end && continues_chain(moves_[end])) ++end;
       plan_chain(first, end, edits);
     }
     return edits;
@@ -222,7 +227,7 @@ class FeedPlanner {
   const Job& job_;
   const Analysis& analysis_;
   float Sample::*allowed_;  ///< Which of a sample's feeds is planned from.
-  const FeedCeilings ceilings_;
+  const FeedCeilings& ceilings_;
   const double bed_mm_;
   bool is_fast_in_air_ = false;  ///< At the end of the last step.
   std::vector<FeedStep> steps_;
@@ -233,14 +238,30 @@ class FeedPlanner {
 }  // namespace
 
 std::vector<gcode::FeedEdit> plan_feeds(const gcode::Program& program, const Job& job,
-                                        const Analysis& analysis) {
-  return FeedPlanner(program, job, analysis, &Sample::allowed_feed_mm_min).plan({0, program.moves.size()});
+                                        const Analysis& analysis, int threads) {
+  constexpr std::size_t kFewestMovesInTask = 2000;
+  const std::size_t count = program.moves.size();
+  std::vector<MoveRange> ranges;
+  for (std::size_t end = 0; end < count;) {
+    const std::size_t first = std::exchange(end, std::min(end + kFewestMovesInTask, count));
+    while (end < count && continues_chain(program.moves[end])) ++end;
+    ranges.push_back({first, end});
+  }
+  const FeedCeilings ceilings(program, job, analysis, job.feed.max_factor);
+  std::vector<std::vector<gcode::FeedEdit>> parts(ranges.size());
+  parallel_for(ranges.size(), threads, [&](std::size_t i) {
+    parts[i] = FeedPlanner(program, job, analysis, ceilings, &Sample::allowed_feed_mm_min).plan(ranges[i]);
+  });
+  std::vector<gcode::FeedEdit> edits;
+  for (std::vector<gcode::FeedEdit>& part : parts) std::ranges::move(part, std::back_inserter(edits));
+  return edits;
 }
 
 std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& program, const Job& job,
                                                          const Analysis& analysis,
                                                          std::span<const MoveRange> ranges) {
-  FeedPlanner planner(program, job, analysis, &Sample::limit_feed_mm_min);
+  const FeedCeilings ceilings(program, job, analysis, job.feed.max_factor);
+  FeedPlanner planner(program, job, analysis, ceilings, &Sample::limit_feed_mm_min);
   std::vector<std::vector<gcode::FeedEdit>> edits;
   edits.reserve(ranges.size());
   for (const MoveRange range : ranges) edits.push_back(planner.plan(range));
@@ -250,28 +271,31 @@ std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& p
 std::vector<gcode::FeedEdit> slow_overloaded_pieces(const gcode::Program& original, const Job& job,
                                                     const gcode::Program& rewritten,
                                                     std::span<const gcode::MoveOrigin> origins,
-                                                    const Proof& proof) {
-  std::vector<gcode::FeedEdit> edits;
-  bool any_slowed = false;
-  for (std::size_t i = 0; i < rewritten.moves.size(); ++i) {
+                                                    const Analysis& proof) {
+  const auto slowed_feed_mm_min = [&](std::size_t i) {
     const gcode::Move& piece = rewritten.moves[i];
-    const gcode::Move& whole = original.moves[origins[i].move];
     double feed_mm_min = piece.feed_mm_min;
-    if (proof.result_of(i).load > 1 && !is_exempt(job.feed, whole)) {
-      const FeedRange range = feed_range(job, job.tools.at(piece.tool), piece);
-      for (const Sample& sample : proof.samples_of(i)) {
-        if (sample.load > 1)
-          feed_mm_min = std::min(
-              feed_mm_min, load_limited_feed_mm_min(sample.load, sample.allowed_feed_mm_min, range, piece));
-      }
-      any_slowed = any_slowed || feed_mm_min < piece.feed_mm_min;
+    if (proof.moves[i].load <= 1 || is_exempt(job.feed, original.moves[origins[i].move])) return feed_mm_min;
+    const FeedRange range = feed_range(job, job.tools.at(piece.tool), piece);
+    for (const Sample& sample : proof.samples_of(i)) {
+      if (sample.load > 1)
+        feed_mm_min = std::min(
+            feed_mm_min, load_limited_feed_mm_min(sample.load, sample.allowed_feed_mm_min, range, piece));
     }
+    return feed_mm_min;
+  };
+  bool any_slowed = false;
+  for (std::size_t i = 0; i < origins.size() && !any_slowed; ++i)
+    any_slowed = proof.moves[i].load > 1 && slowed_feed_mm_min(i) < rewritten.moves[i].feed_mm_min;
+  std::vector<gcode::FeedEdit> edits;
+  for (std::size_t i = 0; i < origins.size() && any_slowed; ++i) {
+    const double feed_mm_min = slowed_feed_mm_min(i);
     const bool is_whole = origins[i].from_t == 0 && origins[i].to_t == 1;
-    if (piece.rapid || (is_whole && feed_mm_min == whole.feed_mm_min)) continue;
+    if (rewritten.moves[i].rapid || (is_whole && feed_mm_min == original.moves[origins[i].move].feed_mm_min))
+      continue;
     if (edits.empty() || edits.back().move != origins[i].move) edits.push_back({origins[i].move, {}});
     edits.back().pieces.push_back({origins[i].to_t, feed_mm_min});
   }
-  if (!any_slowed) edits.clear();
   return edits;
 }
 

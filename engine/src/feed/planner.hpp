@@ -6,13 +6,12 @@
 #include "engine/analysis.hpp"
 #include "gcode/compare.hpp"
 #include "gcode/rewrite.hpp"
-#include "walk/proof.hpp"
 
 namespace grainforce {
 
 /// The new feeds for a program, from its analysis. None where every limit holds and nothing may go faster.
 std::vector<gcode::FeedEdit> plan_feeds(const gcode::Program& program, const Job& job,
-                                        const Analysis& analysis);
+                                        const Analysis& analysis, int threads);
 
 /// Into gcode::Program::moves; `end` is past the last.
 struct MoveRange {
@@ -31,6 +30,6 @@ std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& p
 std::vector<gcode::FeedEdit> slow_overloaded_pieces(const gcode::Program& original, const Job& job,
                                                     const gcode::Program& rewritten,
                                                     std::span<const gcode::MoveOrigin> origins,
-                                                    const Proof& proof);
+                                                    const Analysis& proof);
 
 }  // namespace grainforce

@@ -87,8 +87,7 @@ RemovedWood removed_wood(std::span<const MoveResult> moves) {
 
 FirstPass pass_of(const gcode::Program& program, const Job& job, const RunControl& control,
                   bool is_for_proof) {
-  FirstPass pass{.batches = divide_into_batches(program, job)};
-  std::vector<float> times_s;
+  FirstPass pass;
   std::vector<double> station_ends;
   // It waits, so that of two refusals the same one is given on any number of threads.
   std::exception_ptr too_long;
@@ -99,12 +98,14 @@ FirstPass pass_of(const gcode::Program& program, const Job& job, const RunContro
                                        too_long = std::current_exception();
                                      }
                                    },
-                                   [&] { station_ends = refuse_crowded_work(program, job); },
-                                   [&] { times_s = move_times_s(program.moves, job.machine); }});
+                                   [&] {
+                                     pass.batches = divide_into_batches(program, job);
+                                     station_ends = refuse_crowded_work(program, job);
+                                   }});
   if (too_long) std::rethrow_exception(too_long);
   refuse_hair_thin_bit(*pass.simulation, station_ends);
   Analysis walked = walk(*pass.simulation, pass.batches, control, is_for_proof ? &pass.trails : nullptr);
-  pass.analysis = summed_up(std::move(walked), *pass.simulation, times_s, control.threads);
+  pass.analysis = summed_up(std::move(walked), *pass.simulation, control.threads);
   if (!is_for_proof) pass.simulation.reset();  // The finish needs as much memory again.
   pass.analysis.finish = find_finish(program, job, pass.analysis, control.threads);
   return pass;
@@ -120,13 +121,16 @@ FirstPass first_pass(const gcode::Program& program, const Job& job, const RunCon
   return pass_of(program, job, control, true);
 }
 
-Analysis summed_up(Analysis analysis, const Simulation& simulation, std::span<const float> times_s,
-                   int threads) {
+Analysis summed_up(Analysis analysis, const Simulation& simulation, int threads) {
   const gcode::Program& program = simulation.program();
   const Job& job = simulation.job();
   std::vector<Overload> overloads;
   RemovedWood wood;
-  parallel_tasks(threads, {[&] { analysis.operations = operations_of(program, job, analysis, times_s); },
+  std::vector<float> times_s;
+  parallel_tasks(threads, {[&] {
+                             times_s = move_times_s(program.moves, job.machine);
+                             analysis.operations = operations_of(program, job, analysis, times_s);
+                           },
                            [&] { analysis.findings = findings_of(simulation, analysis); },
                            [&] { overloads = find_overloads(simulation, analysis); },
                            [&] { wood = removed_wood(analysis.moves); }});

@@ -100,9 +100,9 @@ MoveResult result_of(const Job& job, const gcode::Move& move, std::span<const Re
       result.grain_angle_deg = reading.sample.grain_angle_deg;
     }
   }
-  const std::size_t earlier = samples.size();
+  result.first_sample = samples.size();
   keep_samples(readings, samples);
-  result.sample_count = samples.size() - earlier;
+  result.sample_count = samples.size() - result.first_sample;
   return result;
 }
 

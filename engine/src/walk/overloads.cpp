@@ -42,7 +42,7 @@ std::vector<Overload> find_overloads(const Simulation& simulation, const Analysi
       overload.fixable = fixable;
       overload.worst = {sample.limit, sample.load * allowed, allowed};
       overload.worst_move = i;
-      overload.worst_sample = &sample - analysis.samples.data();
+      overload.worst_sample = analysis.moves[i].first_sample + (&sample - analysis.samples_of(i).data());
       overload.position = as_written(job, move.path.point_at(sample.t));
     }
     gap_mm += length_mm;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <span>
 #include <vector>
 
@@ -10,39 +9,27 @@
 namespace grainforce {
 
 /// The proof that rewrites of a program hold their limits. It finds all that analyze() would near a limit,
-/// and bounds the stretches that analyze() takes on trust. Results that stand are not copied until the end.
+/// and bounds the stretches that analyze() takes on trust.
 class Proof {
  public:
   static constexpr std::uint32_t kChanged = UINT32_MAX;
 
-  /// Both must outlive it. `before` is the analysis of the first pass.
-  Proof(const FirstPass& first, const Analysis& before);
+  /// All are from the first pass. `before` must outlive it.
+  Proof(const Analysis& before, Batches batches, std::vector<Trail> trails);
 
   /// `same` has for each move the same move at the same feed in the rewrite checked last, or at first in the
   /// original; or else kChanged.
   void check(const Simulation& rewritten, std::span<const std::uint32_t> same, const RunControl& control);
 
-  // These are of the rewrite that was checked last.
-  const MoveResult& result_of(std::size_t move) const { return *found_[move].result; }
-  std::span<const Sample> samples_of(std::size_t move) const {
-    return {found_[move].samples, result_of(move).sample_count};
-  }
-  /// Its whole analysis, but for the finish.
-  Analysis concluded(const Simulation& rewritten, int threads) const;
+  /// The moves and samples of the rewrite that was checked last, as from walk().
+  const Analysis& walked() const& { return walked_; }
+  Analysis walked() && { return std::move(walked_); }
 
  private:
-  struct Found {
-    const MoveResult* result;
-    const Sample* samples;
-  };
-  struct Fresh {
-    std::vector<MoveResult> results;
-    std::vector<Sample> samples;
-  };
-
-  const FirstPass& first_;
-  std::vector<Found> found_;
-  std::deque<Fresh> fresh_;  ///< Of each batch in each check.
+  const Analysis& before_;
+  const Batches batches_;
+  std::vector<Trail> trails_;
+  Analysis walked_;
 };
 
 }  // namespace grainforce

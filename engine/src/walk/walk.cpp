@@ -50,33 +50,27 @@ Analysis walk(const Simulation& simulation, const Batches& batches, const RunCon
               std::vector<Trail>* trails) {
   Analysis result;
   result.moves.resize(simulation.program().moves.size());
-  // Alike samples are stored as one, so this is nearly always enough. What is not used is not touched.
-  result.samples.reserve(2 * batches.expected_samples);
   std::mutex mutex;
-  std::map<std::size_t, BatchResult> waiting;
+  std::map<std::size_t, Trail> waiting;
   std::size_t stored = 0;
   std::size_t trail_bytes = 0;
-  parallel_for(batches.ends.size(), control.threads, [&](std::size_t batch) {
-    const std::size_t first = batch > 0 ? batches.ends[batch - 1] : 0;
-    BatchResult found =
-        walk_batch(simulation, first, std::span(result.moves).subspan(first, batches.ends[batch] - first),
-                   trails != nullptr);
+  parallel_for(batches.size(), control.threads, [&](std::size_t batch) {
+    const auto [first, end] = batches[batch];
+    const std::span<MoveResult> moves = std::span(result.moves).subspan(first, end - first);
+    BatchResult found = walk_batch(simulation, first, moves, trails != nullptr);
     const std::lock_guard lock(mutex);
-    // A batch is stored as soon as all before it are. So the samples lie in order, and are never held twice.
-    waiting.emplace(batch, std::move(found));
+    const std::uint32_t first_sample = result.samples.add(found.samples);
+    for (MoveResult& move : moves) move.first_sample += first_sample;
+    // Trails are taken in order, so that the same ones are kept on any number of threads.
+    waiting.emplace(batch, std::move(found.trail));
     for (; waiting.contains(stored); waiting.erase(stored++)) {
-      auto& [samples, trail] = waiting[stored];
-      result.samples.insert(result.samples.end(), samples.begin(), samples.end());
-      trail_bytes += trail.bytes();
-      if (trails != nullptr) trails->push_back(trail_bytes <= kMostTrailBytes ? std::move(trail) : Trail{});
+      trail_bytes += waiting[stored].bytes();
+      if (trails != nullptr)
+        trails->push_back(trail_bytes <= kMostTrailBytes ? std::move(waiting[stored]) : Trail{});
     }
-    const double done =
-        static_cast<double>(stored + waiting.size()) / static_cast<double>(batches.ends.size());
+    const double done = static_cast<double>(stored + waiting.size()) / static_cast<double>(batches.size());
     if (control.progress && !control.progress(done)) throw Cancelled();
   });
-  std::uint32_t first_sample = 0;
-  for (MoveResult& move : result.moves)
-    move.first_sample = std::exchange(first_sample, first_sample + move.sample_count);
   return result;
 }
 

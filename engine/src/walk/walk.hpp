@@ -26,7 +26,6 @@ Analysis walk(const Simulation& simulation, const Batches& batches, const RunCon
               std::vector<Trail>* trails);
 
 /// Adds all the rest, but for the finish, to what a walk found.
-Analysis summed_up(Analysis analysis, const Simulation& simulation, std::span<const float> times_s,
-                   int threads);
+Analysis summed_up(Analysis analysis, const Simulation& simulation, int threads);
 
 }  // namespace grainforce

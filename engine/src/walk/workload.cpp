@@ -104,7 +104,8 @@ Batches divide_into_batches(const gcode::Program& program, const Job& job) {
   for (const gcode::Move& move : moves) length_mm += move.rapid ? 0 : move.path.length_mm();
   Batches batches;
   double samples = 0;
-  for (std::size_t i = 0; i < moves.size(); batches.ends.push_back(i)) {
+  for (std::size_t i = 0; i < moves.size(); batches.back().end = i) {
+    batches.push_back({i, i});
     const double batch_end = samples + kFewestSamplesInBatch;
     const std::size_t least_end = i + std::min(moves.size() / kFewestBatches, kMovesInBatchOfLongProgram);
     // A few long moves can be most of the work.
@@ -122,7 +123,6 @@ Batches divide_into_batches(const gcode::Program& program, const Job& job) {
       }
     }
   }
-  batches.expected_samples = static_cast<std::size_t>(samples);
   return batches;
 }
 

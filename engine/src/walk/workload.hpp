@@ -10,10 +10,10 @@
 namespace grainforce {
 
 /// Consecutive moves that one thread walks.
-struct Batches {
-  std::vector<std::size_t> ends;
-  std::size_t expected_samples = 0;
+struct Batch {
+  std::size_t first, end;
 };
+using Batches = std::vector<Batch>;
 
 /// Batches are about equal in work, and do not depend on the number of threads. Throws InputError for a cut
 /// that is too long to simulate.

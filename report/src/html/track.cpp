@@ -34,6 +34,12 @@ Approach approach_of(const gcode::Move& move, const MoveResult& result) {
   return result.sample_count > 0 ? Approach::cut : Approach::air;
 }
 
+std::size_t point_count(const Analysis& analysis) {
+  std::size_t count = 0;
+  for (const MoveResult& move : analysis.moves) count += 1 + move.sample_count;
+  return count;
+}
+
 /// Collects points, and thins them as it goes, so that its memory does not grow with the program.
 class TrackBuilder {
  public:
@@ -42,8 +48,8 @@ class TrackBuilder {
       : program_(program),
         analysis_(analysis),
         max_points_(max_points),
-        stretch_points_(std::max(kMinStretchPoints, (analysis.samples.size() + program.moves.size()) *
-                                                        kTrackPointsPerStretch / max_points)),
+        stretch_points_(
+            std::max(kMinStretchPoints, point_count(analysis) * kTrackPointsPerStretch / max_points)),
         tolerances_(tolerances_of(program, analysis.summary)) {
     for (const Overload& overload : std::span(analysis.overloads).first(overload_count)) {
       marked_samples_.insert(overload.worst_sample);
