@@ -77,15 +77,15 @@ FeedCeilings::FeedCeilings(const gcode::Program& program, const Job& job, const 
 }
 
 FeedCeiling FeedCeilings::of(const gcode::Move& move) const {
-  const double axis_limit = axis_limited_feed_mm_min(job_.machine, move.path);
-  if (move.feed_mm_min > kAxisRateSlack * axis_limit) {
+  if (exceeds_axis_rate(job_.machine, move)) {
+    const double axis_limit = axis_limited_feed_mm_min(job_.machine, move.path);
     const double lowest = feed_range(job_, job_.tools.at(move.tool), move).lowest_mm_min;
     const double feed = std::max({rounded_down_mm_min(move, axis_limit), lowest, feed_step_mm_min(move)});
     return {feed, feed};
   }
   const bool spindle_stands = cuts_under_m3_ && move.spindle == gcode::Spindle::off;
   if (max_factor_ == 1 || move.in_cycle || spindle_stands) return {move.feed_mm_min, move.feed_mm_min};
-  const double top = top_feed_mm_min(move, max_factor_, axis_limit);
+  const double top = top_feed_mm_min(move, max_factor_, axis_limited_feed_mm_min(job_.machine, move.path));
   const auto within_top = [&](double feed_mm_min) {
     return std::max(move.feed_mm_min, rounded_down_mm_min(move, std::min(feed_mm_min, top)));
   };

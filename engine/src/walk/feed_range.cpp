@@ -81,6 +81,11 @@ double axis_limited_feed_mm_min(const Machine& machine, const Curve& path) {
   return along_path(path, machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min);
 }
 
+bool exceeds_axis_rate(const Machine& machine, const gcode::Move& move) {
+  return move.feed_mm_min > std::min(machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min) &&
+         move.feed_mm_min > kAxisRateSlack * axis_limited_feed_mm_min(machine, move.path);
+}
+
 double path_acceleration_mm_s2(const Machine& machine, const Curve& path) {
   return along_path(path, machine.accel_xy_mm_s2, machine.accel_z_mm_s2);
 }

@@ -42,6 +42,8 @@ inline constexpr double kAxisRateSlack = 1.001;
 /// The highest feed along a path at which no axis exceeds its rate.
 double axis_limited_feed_mm_min(const Machine& machine, const Curve& path);
 
+bool exceeds_axis_rate(const Machine& machine, const gcode::Move& move);
+
 /// The highest acceleration along a path at which no axis exceeds its own.
 double path_acceleration_mm_s2(const Machine& machine, const Curve& path);
 

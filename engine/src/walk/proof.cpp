@@ -7,6 +7,11 @@
 #include "walk/sampler.hpp"
 
 namespace grainforce {
+namespace {
+
+bool is_clear_of_limits(const MoveResult& result) { return result.load <= kClearOfLimit && result.bounded; }
+
+}  // namespace
 
 Proof::Proof(const Analysis& before, Batches batches, std::vector<Trail> trails)
     : before_(before),
@@ -23,7 +28,12 @@ void Proof::check(const Simulation& rewritten, std::span<const std::uint32_t> sa
     if (same[move] == kChanged) return false;
     // A move may start with the last reading of the one before.
     if (!is_first) return move == 0 || same[move - 1] != kChanged;
-    return earlier[same[move]].load <= kClearOfLimit && earlier[same[move]].bounded;
+    return is_clear_of_limits(earlier[same[move]]);
+  };
+  const auto was_clear_when_faster = [&](std::size_t move) {
+    const std::uint32_t whole = rewritten.origin(move).move;
+    return is_clear_of_limits(before_.moves[whole]) &&
+           rewritten.program().moves[move].feed_mm_min <= rewritten.original_program().moves[whole].feed_mm_min;
   };
   const auto first_piece_of = [origins = rewritten.origins()](std::size_t move) -> std::size_t {
     return std::ranges::lower_bound(origins, move, {}, &gcode::MoveOrigin::move) - origins.begin();
@@ -38,7 +48,7 @@ void Proof::check(const Simulation& rewritten, std::span<const std::uint32_t> sa
     Sampler sampler(rewritten, {.to_follow = &trail});
     std::vector<Sample> samples;
     for (std::size_t move = first; move < end; ++move)
-      walked_.moves[move] = stands(move) ? earlier[same[move]] : sampler.result_for_proof(move, samples);
+      walked_.moves[move] = stands(move) ? earlier[same[move]] : was_clear_when_faster(move) ? sampler.result(move, samples) : sampler.result_for_proof(move, samples);
     const std::lock_guard lock(mutex);
     const std::uint32_t first_sample = walked_.samples.add(samples);
     for (std::size_t move = first; move < end && !samples.empty(); ++move)

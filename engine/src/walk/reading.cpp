@@ -4,7 +4,7 @@
 
 #include "base/quick_angles.hpp"
 #include "forcemodel/material.hpp"
-#include "walk/hash.hpp"
+#include "base/hash.hpp"
 #include "walk/stations.hpp"
 
 namespace grainforce {

@@ -24,6 +24,7 @@ class Simulation {
              std::span<const gcode::MoveOrigin> origins);
 
   const gcode::Program& program() const { return program_; }
+  const gcode::Program& original_program() const { return original_.program_; }
   const Job& job() const { return job_; }
   const Box& stock_bounds() const { return stock_bounds_; }
   MoveStatus status(std::size_t move) const { return original_.statuses_[origin(move).move]; }

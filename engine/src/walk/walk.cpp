@@ -32,13 +32,14 @@ BatchResult walk_batch(const Simulation& simulation, std::size_t first, std::spa
     MoveResult& result = results[move - first] = sampler.result(move, found.samples);
     if (!is_for_proof) continue;
     if (result.load > 1) near_overload_until = move + kMovesPastOverload;
-    if (result.load > kClearOfLimit || may_speed_up || move < near_overload_until) {
-      found.trail.keep(move);
-      continue;
-    }
+    const bool is_near_limit = result.load > kClearOfLimit || may_speed_up || move < near_overload_until;
     // This part of the proof is quickest now, with the move's neighbourhood at hand.
-    result.bounded = result.bounded || sampler.is_bounded_within_limits(move);
-    found.trail.drop();
+    if (!is_near_limit) result.bounded = result.bounded || sampler.is_bounded_within_limits(move);
+    if (is_near_limit || exceeds_axis_rate(simulation.job().machine, simulation.program().moves[move])) {
+      found.trail.keep(move);
+    } else {
+      found.trail.drop();
+    }
   }
   found.trail = found.trail.finished();
   return found;

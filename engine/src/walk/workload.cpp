@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "walk/hash.hpp"
+#include "base/hash.hpp"
 
 namespace grainforce {
 namespace {

@@ -23,7 +23,7 @@ class LevelWindow {
   /// False where there are too many sweeps.
   bool find(LevelWood& wood) {
     // Over a stretch, a sweep counts only if it also reaches the tool at its end.
-    const bool is_at_hand = window_.tool == place_.tool && place_.sweep <= window_.until_sweep &&
+    const bool is_at_hand = window_.tool == place_.tool && place_.sweep <= window_.until_sweep && place_.sweep + kSweeps >= window_.until_sweep &&
                             window_.tips.contains({place_.tip.x, place_.tip.y, 0});
     if (!is_at_hand && !gather(window_.last_ceiling_mm)) return false;
     for (;;) {
@@ -47,6 +47,9 @@ class LevelWindow {
   }
 
  private:
+  /// A window serves this many, most of them ahead of the place where it was gathered.
+  static constexpr std::uint32_t kSweeps = 52, kSweepsAhead = 48;
+
   HWY_NOINLINE static bool cover(const LevelSide::Chords& chords, Covers& covers) {
     for (std::size_t i = 0; i < chords.count; i += lanes()) {
       LevelChords some;
@@ -58,7 +61,6 @@ class LevelWindow {
   }
 
   HWY_NOINLINE bool gather(double up_to_mm) {
-    constexpr std::uint32_t kSweepsAhead = 48;
     const float radius_mm = place_.outline->radius;
     // A box round a long slanting stretch would hold too much.
     const Vec3 heading{place_.direction.x, place_.direction.y, 0};
@@ -97,7 +99,7 @@ class LevelWindow {
   };
 
   bool visit(const Branch& branch, const Search& search) {
-    for (std::uint32_t bits = children_near(branch, search.later, search.on_bed); bits != 0;
+    for (std::uint32_t bits = children_near(branch, search.later, search.on_bed, kSweeps); bits != 0;
          bits &= bits - 1) {
       const std::uint32_t child = branch.child[std::countr_zero(bits)];
       if (!(branch.holds_chains ? take(tree_.chains[child], search) : visit(tree_.branches[child], search)))

@@ -44,8 +44,9 @@ HWY_INLINE Bounds on_bed(const Bounds& bounds, const Place& place) {
           moved(bounds.spread_box, tip.z * place.outline->spread)};
 }
 
-/// The children of a branch that may reach probes whose bounds are not relative to the tip.
-HWY_INLINE std::uint32_t children_near(const Branch& branch, const Place& place, const Bounds& on_bed) {
+/// The children of a branch that may reach probes whose bounds are not relative to the tip, at this place or
+/// up to `sweeps_back` before it.
+HWY_INLINE std::uint32_t children_near(const Branch& branch, const Place& place, const Bounds& on_bed, std::int32_t sweeps_back = 0) {
   const hn::RebindToSigned<FloatTag> whole;
   std::uint32_t bits = 0;
   for (std::size_t i = 0; i < kFanOut; i += lanes()) {
@@ -55,8 +56,9 @@ HWY_INLINE std::uint32_t children_near(const Branch& branch, const Place& place,
                      hn::And(load(&branch.min_y[i]) + inset <= all(box.max_y),
                              load(&branch.max_y[i]) - inset >= all(box.min_y)));
     };
-    const auto earlier =
-        hn::LoadU(whole, &branch.first_sweep[i]) < hn::Set(whole, static_cast<std::int32_t>(place.sweep));
+    const auto sweep = static_cast<std::int32_t>(place.sweep);
+    const auto earlier = hn::And(hn::LoadU(whole, &branch.first_sweep[i]) < hn::Set(whole, sweep),
+                                 hn::LoadU(whole, &branch.outdone_at[i]) > hn::Set(whole, sweep - sweeps_back));
     auto matters = hn::And(load(&branch.min_z[i]) < all(on_bed.max_z), hn::RebindMask(FloatTag(), earlier));
     const Floats taper = load(&branch.taper[i]);
     const Floats widest_z = load(&branch.widest_z[i]);

@@ -37,7 +37,7 @@ class SteadyStretch {
     Box box = corridor(radius_mm_);
     // The children come deepest first.
     for (std::size_t i = 0; i < kFanOut && clear_mm_ > 0 && branch.min_z[i] < top_z_; ++i) {
-      if (static_cast<std::uint32_t>(branch.first_sweep[i]) >= place_.sweep || branch.min_x[i] > box.max.x ||
+      if (static_cast<std::uint32_t>(branch.first_sweep[i]) >= place_.sweep || static_cast<std::uint32_t>(branch.outdone_at[i]) <= place_.sweep || branch.min_x[i] > box.max.x ||
           branch.max_x[i] < box.min.x || branch.min_y[i] > box.max.y || branch.max_y[i] < box.min.y) {
         continue;
       }

@@ -1,5 +1,7 @@
 #include "engagement/sweep_tree.hpp"
 
+#include "base/hash.hpp"
+
 namespace grainforce::geometry {
 namespace {
 
@@ -195,13 +197,47 @@ void SweepTree::close_chain() {
   chain.count = 0;
 }
 
+bool SweepTree::outdoes(const Chain& later, const Chain& earlier) const {
+  if (later.tool != earlier.tool || later.count != earlier.count || later.arc_bits != earlier.arc_bits ||
+      later.origin.x != earlier.origin.x || later.origin.y != earlier.origin.y)
+    return false;
+  const auto drop_mm = static_cast<float>(earlier.origin.z - later.origin.z);
+  for (std::uint32_t i = 0; i < later.count; ++i) {
+    const Chord low = sweeps_of(later).chord(i), high = sweeps_of(earlier).chord(i);
+    const auto start_z = [](const Chord& chord) { return chord.end_z - chord.slope * chord.run_mm; };
+    if (low.end_x != high.end_x || low.end_y != high.end_y || low.unit_x != high.unit_x ||
+        low.unit_y != high.unit_y || low.run_mm != high.run_mm || low.end_z > high.end_z + drop_mm ||
+        start_z(low) > start_z(high) + drop_mm)
+      return false;
+    if ((later.arc_bits >> i & 1U) == 0) continue;
+    const Curve &arc = arcs[later.arc_of(i)], &other = arcs[earlier.arc_of(i)];
+    if (arc.centre.x != other.centre.x || arc.centre.y != other.centre.y || arc.sweep_rad != other.sweep_rad)
+      return false;
+  }
+  return true;
+}
+
+// Pockets and profiles repeat one path at level after level. Where two paths share a slot, one is missed,
+// which costs only time.
+void SweepTree::find_outdone_chains() {
+  std::vector<std::uint32_t> latest(std::bit_ceil(2 * chains.size()));
+  for (std::uint32_t i = 0; i < chains.size(); ++i) {
+    const Chain& chain = chains[i];
+    const Chord first = sweeps_of(chain).chord(0);
+    std::uint32_t& slot = latest[hash_of({chain.origin.x, chain.origin.y, first.end_x + first.unit_x, first.unit_y + first.run_mm}) & (latest.size() - 1)];
+    if (slot < i && outdoes(chain, chains[slot])) chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
+    slot = i;
+  }
+}
+
 void SweepTree::finish() {
   if (open_chain_.count > 0) close_chain();
   values_.resize(values_.size() + 2 * kFanOut);  // A whole vector is loaded, however short the last chain.
+  find_outdone_chains();
   std::vector<Item> items;
   items.reserve(chains.size());
   for (const Chain& chain : chains)
-    items.push_back({chain.reach, chain.first_sweep, static_cast<std::uint32_t>(items.size())});
+    items.push_back({chain.reach, chain.first_sweep, chain.outdone_at, static_cast<std::uint32_t>(items.size())});
   if (!items.empty()) build_branch(items);
 }
 
@@ -224,7 +260,7 @@ SweepTree::Item SweepTree::build_branch(std::span<Item> items) {
   Branch& branch = branches[index];
   branch.holds_chains = group == 1;
   branch.first_sweep.fill(INT32_MAX);
-  Item whole{children[0].reach, children[0].first_sweep, index};
+  Item whole{children[0].reach, children[0].first_sweep, 0, index};
   for (std::size_t i = 0; i < children.size(); ++i) {
     const Item& child = children[i];
     branch.min_x[i] = child.reach.min_x;
@@ -235,7 +271,9 @@ SweepTree::Item SweepTree::build_branch(std::span<Item> items) {
     branch.widest_z[i] = child.reach.widest_z;
     branch.taper[i] = child.reach.taper;
     branch.first_sweep[i] = static_cast<std::int32_t>(child.first_sweep);
+    branch.outdone_at[i] = static_cast<std::int32_t>(child.outdone_at);
     branch.child[i] = child.index;
+    whole.outdone_at = std::max(whole.outdone_at, child.outdone_at);
     whole.reach.include(child.reach);
     whole.first_sweep = std::min(whole.first_sweep, child.first_sweep);
   }

@@ -85,6 +85,8 @@ struct Chain {
   const Outline* tool = nullptr;
   Reach reach;
   std::uint32_t first_sweep = 0;
+  /// From this sweep on it does not matter: a later chain has cut the same path at least as deep.
+  std::uint32_t outdone_at = INT32_MAX;
   std::uint32_t first_value = 0;
   std::uint32_t first_arc = 0;
   std::uint32_t count = 0;
@@ -106,6 +108,7 @@ struct alignas(64) Branch {
 
   Each<float> min_x, min_y, max_x, max_y, min_z, widest_z, taper;
   Each<std::int32_t> first_sweep;  ///< INT32_MAX where there is no child.
+  Each<std::int32_t> outdone_at;
   Each<std::uint32_t> child;
   bool holds_chains;
 };
@@ -148,13 +151,15 @@ struct SweepTree {
   /// A child of a branch.
   struct Item {
     Reach reach;
-    std::uint32_t first_sweep;
+    std::uint32_t first_sweep, outdone_at;
     std::uint32_t index;
   };
 
   void add_sweep(const Curve& path, const Profile& tool, double travelled_mm);
   bool turns_too_far(const Curve& path, const Profile& tool);
   void close_chain();
+  bool outdoes(const Chain& later, const Chain& earlier) const;
+  void find_outdone_chains();
   Item build_branch(std::span<Item> items);
 
   std::map<const Profile*, Outline> outlines_;
