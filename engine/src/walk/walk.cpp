@@ -21,21 +21,22 @@ struct BatchResult {
 /// Walks some consecutive moves.
 BatchResult walk_batch(const Simulation& simulation, std::size_t first, std::span<MoveResult> results,
                        bool is_for_proof) {
-  // A plan also slows some moves round an overload.
-  constexpr std::size_t kMovesPastOverload = 8;
+  // A plan also slows some moves round one that is too fast.
+  constexpr std::size_t kMovesSlowedAfter = 8;
   const bool may_speed_up = simulation.job().feed.max_factor > 1;
   BatchResult found;
   found.samples.reserve(3 * results.size());
   Sampler sampler(simulation, {.to_leave = is_for_proof ? &found.trail : nullptr});
-  std::size_t near_overload_until = 0;
+  std::size_t slowed_until = 0;
   for (std::size_t move = first; move < first + results.size(); ++move) {
     MoveResult& result = results[move - first] = sampler.result(move, found.samples);
     if (!is_for_proof) continue;
-    if (result.load > 1) near_overload_until = move + kMovesPastOverload;
-    const bool is_near_limit = result.load > kClearOfLimit || may_speed_up || move < near_overload_until;
+    if (result.load > 1 || exceeds_axis_rate(simulation.job().machine, simulation.program().moves[move]))
+      slowed_until = move + kMovesSlowedAfter;
+    const bool is_near_limit = result.load > kClearOfLimit || may_speed_up;
     // This part of the proof is quickest now, with the move's neighbourhood at hand.
     if (!is_near_limit) result.bounded = result.bounded || sampler.is_bounded_within_limits(move);
-    if (is_near_limit || exceeds_axis_rate(simulation.job().machine, simulation.program().moves[move])) {
+    if (is_near_limit || move < slowed_until) {
       found.trail.keep(move);
     } else {
       found.trail.drop();

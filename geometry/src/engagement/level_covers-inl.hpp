@@ -20,31 +20,37 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 /// to 1. As with the probes, the last hundredth of it counts as its neighbour does.
 inline constexpr float kFrontTangent = 0.9844F;
 
-/// A vector of a chain's sweeps as level chords, seen from some origin. An arc or a sloping sweep becomes one
-/// that holds it.
-struct LevelChords {
-  enum Field : std::uint8_t { end_x, end_y, unit_x, unit_y, run, z, wider, travel, sweep, kFields };
-  static_assert(kFields == LevelSide::Chords::kFields);
-
-  Floats fields[kFields];
-
-  /// From sweep `first` of the chain on. Those that lack their bit count as never cut.
-  HWY_INLINE static LevelChords of(const SweepTree& tree, const Chain& chain, std::size_t first,
-                                   std::uint32_t bits, Vec3 origin, double origin_travel_mm,
-                                   float tool_radius_mm) {
-    const ChainSweeps sweeps = tree.sweeps_of(chain);
-    const Offset offset = Offset::of(chain.origin - origin);
-    const auto field = [&](ChainSweeps::Field name) HWY_ATTR { return load(sweeps[name] + first); };
+/// Adds some sweeps of a chain, and any between them as never cut. An arc or a sloping sweep becomes a level
+/// chord that holds it.
+HWY_INLINE void append_chords(const SweepTree& tree, std::uint32_t index, std::uint32_t bits,
+                              LevelChords& chords) {
+  const Chain& chain = tree.chains[index];
+  const ChainSweeps sweeps = tree.sweeps_of(chain);
+  const Offset offset = Offset::of(chain.origin - chords.origin);
+  const std::size_t first = std::countr_zero(bits);
+  const std::size_t count = std::bit_width(bits) - first;
+  for (std::size_t i = 0; i < count; i += lanes()) {
+    const auto field = [&](ChainSweeps::Field name) HWY_ATTR { return load(sweeps[name] + first + i); };
+    const auto set = [&](LevelChords::Field name, Floats values)
+                         HWY_ATTR { store(values, &chords.fields[name][chords.count + i]); };
     const Floats climb = hn::Max(zero(), field(ChainSweeps::slope) * field(ChainSweeps::run_mm));
-    return {{field(ChainSweeps::end_x) + all(offset.x), field(ChainSweeps::end_y) + all(offset.y),
-             field(ChainSweeps::unit_x), field(ChainSweeps::unit_y), field(ChainSweeps::run_mm),
-             field(ChainSweeps::end_z) + all(offset.z) - climb,
-             field(ChainSweeps::stray_mm) + all(std::max(0.0F, chain.tool->radius - tool_radius_mm)),
-             all(chain.end_travel_mm - origin_travel_mm) - field(ChainSweeps::behind_mm),
-             hn::IfThenElse(mask_of(bits >> first), hn::Iota(FloatTag(), chain.first_sweep + first),
-                            all(kUntouched))}};
+    set(LevelChords::end_x, field(ChainSweeps::end_x) + all(offset.x));
+    set(LevelChords::end_y, field(ChainSweeps::end_y) + all(offset.y));
+    set(LevelChords::unit_x, field(ChainSweeps::unit_x));
+    set(LevelChords::unit_y, field(ChainSweeps::unit_y));
+    set(LevelChords::run, field(ChainSweeps::run_mm));
+    set(LevelChords::z, field(ChainSweeps::end_z) + all(offset.z) - climb);
+    set(LevelChords::wider,
+        field(ChainSweeps::stray_mm) + all(std::max(0.0F, chain.tool->radius - chords.tool_radius_mm)));
+    set(LevelChords::travel,
+        all(chain.end_travel_mm - chords.origin_travel_mm) - field(ChainSweeps::behind_mm));
+    set(LevelChords::sweep,
+        hn::IfThenElse(mask_of(bits >> first >> i), hn::Iota(FloatTag(), chain.first_sweep + first + i),
+                       all(kUntouched)));
+    set(LevelChords::chain, all(index));
   }
-};
+  chords.count += count;
+}
 
 /// A bit for each sweep of a chain that is no more than its level chord. The others are awkward.
 HWY_INLINE std::uint32_t plain_bits(const Chain& chain, const Place& place) {
@@ -56,10 +62,10 @@ HWY_INLINE std::uint32_t plain_bits(const Chain& chain, const Place& place) {
 /// The arcs of the tool's front that some level chords have cleared, and from what height up.
 class Covers {
  public:
-  /// The chords will be seen from this origin.
-  HWY_INLINE void start(const Place& place, Vec3 origin, double origin_travel_mm) {
+  /// All chords must have the origin of these.
+  HWY_INLINE void start(const Place& place, const LevelChords& chords) {
     place_ = &place;
-    const Offset tip = Offset::of(place.tip - origin);
+    const Offset tip = Offset::of(place.tip - chords.origin);
     const auto level = static_cast<float>(1 / norm_xy(place.direction));
     now_ = {tip.x, tip.y, static_cast<float>(place.direction.x) * level,
             static_cast<float>(place.direction.y) * level};
@@ -69,7 +75,7 @@ class Covers {
              now_.sine * rewind.cosine + now_.cosine * rewind.sine};
     tip_z_ = tip.z + std::min(0.0F, rewind.shift.z);
     floor_mm_ = std::max(0.0, place.stock_span.bottom_mm);
-    travel_mm_ = place.travel_mm - origin_travel_mm;
+    travel_mm_ = place.travel_mm - chords.origin_travel_mm;
     count_ = 0;
   }
 
@@ -77,31 +83,12 @@ class Covers {
   std::size_t count() const { return count_; }
   void drop_from(std::size_t count) { count_ = count; }
 
-  /// False where there are too many. `label` tells the chords' chain.
-  HWY_INLINE bool add(const LevelChords& chords, float label = 0) {
-    const Floats* fields = chords.fields;
-    const float radius = place_->outline->radius;
-    const Floats margin = margin_mm(*place_, all(travel_mm_) - fields[LevelChords::travel]);
-    const Capsule capsule{fields[LevelChords::end_x],  fields[LevelChords::end_y],
-                          fields[LevelChords::unit_x], fields[LevelChords::unit_y],
-                          fields[LevelChords::run],    fields[LevelChords::wider] + margin};
-    const auto is_cut = fields[LevelChords::sweep] < all(place_->sweep);
-    if (hn::AllFalse(FloatTag(), hn::And(is_cut, may_reach(capsule, now_, radius)))) return true;
-    if (count_ + 4 * lanes() > kMost) return false;
-    const Floats top = hn::IfThenElse(
-        is_cut, hn::Max(fields[LevelChords::z] - all(tip_z_) - margin, all(floor_mm_)), all(kUntouched));
-    const Cover here = cover_of(capsule, now_, radius);
-    if (!place_->stretch) {
-      add_arcs(here.from, here.to, top, label);
-      add_arcs(all(-kBehind), here.also_to, top, label);
-      return true;
+  /// False where there are too many.
+  HWY_NOINLINE bool add(const LevelChords& chords) {
+    for (std::size_t i = 0; i < chords.count; i += lanes()) {
+      if (count_ + 4 * lanes() > kMost) return false;
+      add_vector(chords, i);
     }
-    // Over a stretch, one sweep must hold both ends of the way.
-    const Cover there = cover_of(capsule, back_, radius);
-    add_arcs(hn::Max(here.from, there.from), hn::Min(here.to, there.to), top, label);
-    add_arcs(all(-kBehind), hn::Min(here.also_to, there.also_to), top, label);
-    add_arcs(here.from, hn::Min(here.to, there.also_to), top, label);
-    add_arcs(there.from, hn::Min(there.to, here.also_to), top, label);
     return true;
   }
 
@@ -127,12 +114,12 @@ class Covers {
     return {top_mm, std::min(max_of(lasts), min_of(lower_starts))};
   }
 
-  /// The label of an arc that spans such a step; negative where none does.
-  HWY_INLINE float label_over(float from, float to, float top_mm) const {
+  /// The chain of an arc that spans such a step; negative where none does.
+  HWY_INLINE float chain_over(float from, float to, float top_mm) const {
     for (std::size_t i = 0; i < count_; i += lanes()) {
       const auto spans = hn::And(load(&from_[i]) <= all(from), load(&to_[i]) >= all(to));
-      if (!hn::AllFalse(FloatTag(), hn::And(spans, load(&top_[i]) <= all(top_mm + kTieMm))))
-        return labels_[i / lanes()];
+      if (const std::uint32_t bits = bits_of(hn::And(spans, load(&top_[i]) <= all(top_mm + kTieMm))))
+        return chains_[i + std::countr_zero(bits)];
     }
     return -1;
   }
@@ -221,13 +208,40 @@ class Covers {
             hn::IfThenElse(wraps, to, all(-kBehind))};
   }
 
-  HWY_INLINE void add_arcs(Floats from, Floats to, Floats top, float label) {
+  HWY_INLINE void add_vector(const LevelChords& chords, std::size_t first) {
+    const auto field = [&](LevelChords::Field name) HWY_ATTR { return load(&chords.fields[name][first]); };
+    const float radius = place_->outline->radius;
+    const Floats margin = margin_mm(*place_, all(travel_mm_) - field(LevelChords::travel));
+    const Capsule capsule{field(LevelChords::end_x),  field(LevelChords::end_y),
+                          field(LevelChords::unit_x), field(LevelChords::unit_y),
+                          field(LevelChords::run),    field(LevelChords::wider) + margin};
+    const auto is_cut = hn::And(field(LevelChords::sweep) < all(place_->sweep),
+                                hn::Iota(FloatTag(), first) < all(chords.count));
+    if (hn::AllFalse(FloatTag(), hn::And(is_cut, may_reach(capsule, now_, radius)))) return;
+    const Floats top = hn::IfThenElse(
+        is_cut, hn::Max(field(LevelChords::z) - all(tip_z_) - margin, all(floor_mm_)), all(kUntouched));
+    const Floats chain = field(LevelChords::chain);
+    const Cover here = cover_of(capsule, now_, radius);
+    if (!place_->stretch) {
+      add_arcs(here.from, here.to, top, chain);
+      add_arcs(all(-kBehind), here.also_to, top, chain);
+      return;
+    }
+    // Over a stretch, one sweep must hold both ends of the way.
+    const Cover there = cover_of(capsule, back_, radius);
+    add_arcs(hn::Max(here.from, there.from), hn::Min(here.to, there.to), top, chain);
+    add_arcs(all(-kBehind), hn::Min(here.also_to, there.also_to), top, chain);
+    add_arcs(here.from, hn::Min(here.to, there.also_to), top, chain);
+    add_arcs(there.from, hn::Min(there.to, here.also_to), top, chain);
+  }
+
+  HWY_INLINE void add_arcs(Floats from, Floats to, Floats top, Floats chain) {
     const auto matters =
         hn::And(hn::Max(from, all(-kFrontTangent)) < hn::Min(to, all(kFrontTangent)), top < all(kUntouched));
     store(hn::IfThenElse(matters, from, all(kBehind)), &from_[count_]);
     store(to, &to_[count_]);
     store(top, &top_[count_]);
-    labels_[count_ / lanes()] = label;
+    store(chain, &chains_[count_]);
     count_ += hn::AllFalse(FloatTag(), matters) ? 0 : lanes();
   }
 
@@ -235,7 +249,7 @@ class Covers {
   Stand now_{}, back_{};
   float tip_z_ = 0, floor_mm_ = 0, travel_mm_ = 0;
   std::size_t count_ = 0;
-  alignas(64) std::array<float, kMost> from_, to_, top_, labels_;
+  alignas(64) std::array<float, kMost> from_, to_, top_, chains_;
 };
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE

@@ -17,48 +17,52 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 /// tree that cut into what those leave.
 class LevelDescent {
  public:
-  LevelDescent(std::vector<std::uint32_t>& shaping, const SweepTree& tree, const Place& place,
-               LevelWood& wood)
-      : shaping_(shaping), tree_(tree), place_(place), wood_(wood) {}
+  LevelDescent(LevelSide& side, const SweepTree& tree, const Place& place, LevelWood& wood)
+      : shaping_(side.shaping_chains), waiting_(side.waiting), tree_(tree), place_(place), wood_(wood) {}
 
   /// False where there are too many sweeps, or an awkward one may have cut the wood.
   bool find() {
-    wood_.covers.start(place_, place_.tip, place_.travel_mm);
+    waiting_.start(place_);
+    wood_.covers.start(place_, waiting_);
     for (const std::uint32_t chain : shaping_) {
-      if (!take(chain, (1U << tree_.chains[chain].count) - 1)) return false;
+      if (!take(chain, (1U << tree_.chains[chain].count) - 1) || waiting_.count > LevelChords::kMost)
+        return false;
     }
-    if (!settle() || (!wood_.wood().empty() && !tree_.branches.empty() && !visit(tree_.branches[0])))
-      return false;
+    if (!cover_waiting() || !settle()) return false;
+    for (NearChains search(tree_, place_); !wood_.wood().empty();) {
+      const std::span<const std::uint32_t> chains = search.next(on_bed_);
+      if (chains.empty()) break;
+      if (!try_chains(chains)) return false;
+    }
+    if (!try_waiting()) return false;
     if (changes_ > 0) note_shaping_chains();
-    if (wood_.wood().empty()) return true;
+    if (wood_.wood().empty() || awkward_count_ == 0) return true;
     const std::size_t first = wood_.covers.count();
     for (const std::uint32_t index : std::span(awkward_.data(), awkward_count_)) {
       const Chain& chain = tree_.chains[index];
-      if (!cover(index, sweeps_near(tree_, place_, chain, bounds_) & ~plain_bits(chain, place_)))
-        return false;
+      const std::uint32_t bits = sweeps_near(tree_, place_, chain, bounds_) & ~plain_bits(chain, place_);
+      if (bits != 0) append_chords(tree_, index, bits, waiting_);
+      if (waiting_.count > LevelChords::kMost && !cover_waiting()) return false;
     }
-    return !wood_.may_be_cut_by(first);
+    return cover_waiting() && !wood_.may_be_cut_by(first);
   }
 
  private:
-  HWY_NOINLINE bool cover(std::uint32_t index, std::uint32_t bits) {
-    for (std::size_t i = std::countr_zero(bits); i < static_cast<std::size_t>(std::bit_width(bits));
-         i += lanes()) {
-      const auto some = LevelChords::of(tree_, tree_.chains[index], i, bits, place_.tip, place_.travel_mm,
-                                        place_.outline->radius);
-      if (!wood_.covers.add(some, static_cast<float>(index))) return false;
-    }
-    return true;
+  HWY_INLINE bool cover_waiting() {
+    const bool fits = wood_.covers.add(waiting_);
+    waiting_.count = 0;
+    return fits;
   }
 
-  /// Its awkward sweeps wait until the wood is known.
+  /// Its plain sweeps wait until they fill a vector, and its awkward ones until the wood is known.
   HWY_INLINE bool take(std::uint32_t index, std::uint32_t bits) {
     const std::uint32_t plain = bits & plain_bits(tree_.chains[index], place_);
     if (plain != bits) {
       if (awkward_count_ == awkward_.size()) return false;
       awkward_[awkward_count_++] = index;
     }
-    return plain == 0 || cover(index, plain);
+    if (plain != 0) append_chords(tree_, index, plain, waiting_);
+    return true;
   }
 
   HWY_INLINE bool settle() {
@@ -80,23 +84,32 @@ class LevelDescent {
     return true;
   }
 
-  bool visit(const Branch& branch) {
-    for (std::uint32_t bits = children_near(branch, place_, on_bed_); bits != 0;) {
-      const std::uint32_t child = branch.child[std::countr_zero(bits)];
-      bits &= bits - 1;
-      const std::uint32_t changes = changes_;
-      if (!(branch.holds_chains ? try_chain(child) : visit(tree_.branches[child]))) return false;
-      if (changes != changes_) bits &= wood_.wood().empty() ? 0 : children_near(branch, place_, on_bed_);
+  HWY_INLINE bool try_chains(std::span<const std::uint32_t> chains) {
+    struct Near {
+      std::uint32_t chain, sweep_bits;
+    };
+    std::array<Near, 2 * kFanOut> nears;
+    std::size_t count = 0;
+    for (const std::uint32_t chain : chains) {
+      nears[count].chain = chain;
+      count += std::ranges::count(shaping_, chain) == 0 ? 1 : 0;
+    }
+    std::size_t kept = 0;
+    for (const Near near : std::span(nears.data(), count)) {
+      nears[kept] = {near.chain, sweeps_near(tree_, place_, tree_.chains[near.chain], bounds_)};
+      kept += nears[kept].sweep_bits != 0 ? 1 : 0;
+    }
+    for (const auto [chain, bits] : std::span(nears.data(), kept)) {
+      const std::size_t more = std::bit_width(bits) - std::countr_zero(bits);
+      if ((waiting_.count + more > kFanOut && !try_waiting()) || !take(chain, bits)) return false;
     }
     return true;
   }
 
-  HWY_INLINE bool try_chain(std::uint32_t index) {
-    if (std::ranges::find(shaping_, index) != shaping_.end()) return true;
-    const std::uint32_t near = sweeps_near(tree_, place_, tree_.chains[index], bounds_);
-    if (near == 0) return true;
+  HWY_NOINLINE bool try_waiting() {
+    if (waiting_.count == 0) return true;
     const std::size_t first = wood_.covers.count();
-    if (!take(index, near)) return false;
+    if (!cover_waiting()) return false;
     if (!wood_.is_cut_by(first)) {
       wood_.covers.drop_from(first);
       return true;
@@ -108,13 +121,14 @@ class LevelDescent {
   HWY_INLINE void note_shaping_chains() {
     shaping_.clear();
     for (const LevelWood::Step& step : wood_.steps()) {
-      const float chain = wood_.covers.label_over(step.from, step.to, step.top_mm);
+      const float chain = wood_.covers.chain_over(step.from, step.to, step.top_mm);
       if (chain >= 0 && std::ranges::find(shaping_, chain) == shaping_.end())
         shaping_.push_back(static_cast<std::uint32_t>(chain));
     }
   }
 
   std::vector<std::uint32_t>& shaping_;
+  LevelChords& waiting_;
   const SweepTree& tree_;
   const Place& place_;
   LevelWood& wood_;

@@ -19,7 +19,7 @@ bool survey_level_side(LevelSide& side, const SweepTree& tree, const Place& plac
   if (side.crowded_places == 0 && !window.find(wood)) side.crowded_places = kCrowdedPlaces;
   if (side.crowded_places > 0) {
     --side.crowded_places;
-    if (!LevelDescent(side.shaping_chains, tree, place, wood).find()) return false;
+    if (!LevelDescent(side, tree, place, wood).find()) return false;
   } else if (window.has_doubt(wood)) {
     return false;
   }

@@ -23,12 +23,13 @@ class LevelWindow {
   /// False where there are too many sweeps.
   bool find(LevelWood& wood) {
     // Over a stretch, a sweep counts only if it also reaches the tool at its end.
-    const bool is_at_hand = window_.tool == place_.tool && place_.sweep <= window_.until_sweep && place_.sweep + kSweeps >= window_.until_sweep &&
+    const bool is_at_hand = window_.tool == place_.tool && place_.sweep <= window_.until_sweep &&
+                            place_.sweep + kSweeps >= window_.until_sweep &&
                             window_.tips.contains({place_.tip.x, place_.tip.y, 0});
     if (!is_at_hand && !gather(window_.last_ceiling_mm)) return false;
     for (;;) {
-      wood.covers.start(place_, window_.origin, window_.origin_travel_mm);
-      if (!cover(window_.plain, wood.covers) || !wood.find_steps()) return false;
+      wood.covers.start(place_, window_.plain);
+      if (!wood.covers.add(window_.plain) || !wood.find_steps()) return false;
       if (wood.wood().empty()) return true;
       const double gathered_mm = window_.ceiling_z - place_.tip.z;
       if (wood.ceiling_mm() <= gathered_mm) break;
@@ -43,22 +44,12 @@ class LevelWindow {
 
   HWY_INLINE bool has_doubt(LevelWood& wood) const {
     const std::size_t first = wood.covers.count();
-    return !wood.wood().empty() && (!cover(window_.awkward, wood.covers) || wood.may_be_cut_by(first));
+    return !wood.wood().empty() && (!wood.covers.add(window_.awkward) || wood.may_be_cut_by(first));
   }
 
  private:
   /// A window serves this many, most of them ahead of the place where it was gathered.
   static constexpr std::uint32_t kSweeps = 52, kSweepsAhead = 48;
-
-  HWY_NOINLINE static bool cover(const LevelSide::Chords& chords, Covers& covers) {
-    for (std::size_t i = 0; i < chords.count; i += lanes()) {
-      LevelChords some;
-      for (std::size_t field = 0; field < LevelChords::kFields; ++field)
-        some.fields[field] = load(&chords.fields[field][i]);
-      if (!covers.add(some)) return false;
-    }
-    return true;
-  }
 
   HWY_NOINLINE bool gather(double up_to_mm) {
     const float radius_mm = place_.outline->radius;
@@ -71,11 +62,10 @@ class LevelWindow {
     Box tips{now, now};
     tips.include(now + heading * std::clamp<double>(ahead_mm_, radius_mm, longest_mm));
     window_.tips = {tips.min - slack, tips.max + slack};
-    window_.origin = place_.tip;
-    window_.origin_travel_mm = place_.travel_mm;
     window_.ceiling_z = place_.tip.z + up_to_mm + 4 * kSliverMm;
     window_.until_sweep = place_.sweep + kSweepsAhead;
-    window_.plain.count = window_.awkward.count = 0;
+    window_.plain.start(place_);
+    window_.awkward.start(place_);
 
     Search search{place_};
     search.later.sweep = window_.until_sweep;
@@ -86,9 +76,7 @@ class LevelWindow {
                  static_cast<float>(window_.ceiling_z - from.z),
                  {}};
     }
-    const bool fits = tree_.branches.empty() || visit(tree_.branches[0], search);
-    for (LevelSide::Chords* chords : {&window_.plain, &window_.awkward})
-      store(all(kUntouched), &chords->fields[LevelChords::sweep][chords->count]);
+    const bool fits = take_all(search);
     window_.tool = fits ? place_.tool : nullptr;
     return fits;
   }
@@ -98,34 +86,19 @@ class LevelWindow {
     Bounds bounds{}, on_bed{};
   };
 
-  bool visit(const Branch& branch, const Search& search) {
-    for (std::uint32_t bits = children_near(branch, search.later, search.on_bed, kSweeps); bits != 0;
-         bits &= bits - 1) {
-      const std::uint32_t child = branch.child[std::countr_zero(bits)];
-      if (!(branch.holds_chains ? take(tree_.chains[child], search) : visit(tree_.branches[child], search)))
-        return false;
+  HWY_INLINE bool take_all(const Search& search) {
+    NearChains near_chains(tree_, search.later, kSweeps);
+    for (std::span<const std::uint32_t> chains; !(chains = near_chains.next(search.on_bed)).empty();) {
+      for (const std::uint32_t index : chains) {
+        const Chain& chain = tree_.chains[index];
+        const std::uint32_t near = sweeps_near(tree_, search.later, chain, search.bounds);
+        const std::uint32_t plain = near & plain_bits(chain, place_);
+        if (plain != 0) append_chords(tree_, index, plain, window_.plain);
+        if (plain != near) append_chords(tree_, index, near & ~plain, window_.awkward);
+        if (window_.plain.count + window_.awkward.count > LevelChords::kMost) return false;
+      }
     }
     return true;
-  }
-
-  HWY_INLINE bool take(const Chain& chain, const Search& search) {
-    const std::uint32_t near = sweeps_near(tree_, search.later, chain, search.bounds);
-    const std::uint32_t plain = near & plain_bits(chain, place_);
-    if (plain != 0) append(chain, plain, window_.plain);
-    if (plain != near) append(chain, near & ~plain, window_.awkward);
-    return window_.plain.count + window_.awkward.count <= LevelSide::Chords::kMost;
-  }
-
-  HWY_INLINE void append(const Chain& chain, std::uint32_t bits, LevelSide::Chords& chords) const {
-    const std::size_t first = std::countr_zero(bits);
-    const std::size_t count = std::bit_width(bits) - first;
-    for (std::size_t i = 0; i < count; i += lanes()) {
-      const auto some = LevelChords::of(tree_, chain, first + i, bits, window_.origin,
-                                        window_.origin_travel_mm, place_.outline->radius);
-      for (std::size_t field = 0; field < LevelChords::kFields; ++field)
-        store(some.fields[field], &chords.fields[field][chords.count + i]);
-    }
-    chords.count += count;
   }
 
   LevelSide::Window& window_;

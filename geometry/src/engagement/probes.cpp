@@ -39,7 +39,11 @@ class Descent {
     try_waiting(false);
     near_.hinted_count = near_.slot_count;
     if (!live_.empty()) queue_hints_over(0);
-    if (!tree_.branches.empty() && !live_.empty()) visit_branch(tree_.branches[0]);
+    for (NearChains search(tree_, place_); !live_.empty();) {
+      const std::span<const std::uint32_t> chains = search.next(on_bed_);
+      if (chains.empty()) break;
+      for (const std::uint32_t chain : chains) queue(chain, !is_hinted(chain));
+    }
     try_waiting(true);
     leads_.hints = useful_;
   }
@@ -51,20 +55,6 @@ class Descent {
   HWY_INLINE void find_bounds() {
     bounds_ = live_.bounds();
     on_bed_ = on_bed(bounds_, place_);
-  }
-
-  void visit_branch(const Branch& branch) {
-    for (std::uint32_t bits = children_near(branch, place_, on_bed_); bits != 0;) {
-      const std::uint32_t child = branch.child[std::countr_zero(bits)];
-      bits &= bits - 1;
-      const std::uint32_t changes = changes_;
-      if (branch.holds_chains) {
-        queue(child, !is_hinted(child));
-      } else {
-        visit_branch(tree_.branches[child]);
-      }
-      if (changes != changes_) bits &= live_.empty() ? 0 : children_near(branch, place_, on_bed_);
-    }
   }
 
   HWY_INLINE bool is_hinted(std::uint32_t chain) const {
@@ -83,6 +73,7 @@ class Descent {
   }
 
   HWY_NOINLINE void try_waiting(bool is_last) {
+    if (live_.empty()) waiting_count_ = 0;
     if (!near_.has_room_for(waiting_count_)) {
       near_.clear();
       near_.is_whole = false;
@@ -112,7 +103,6 @@ class Descent {
     if (effects.lowering == 0 || is_last) return;
     live_.pack();
     if (!live_.empty()) find_bounds();
-    ++changes_;
   }
 
   const SweepTree& tree_;
@@ -123,7 +113,6 @@ class Descent {
   Bounds bounds_{};
   Bounds on_bed_{};
   std::size_t tried_ = 0;  ///< Slots.
-  std::uint32_t changes_ = 0;
   Leads::Hints useful_;
   std::size_t waiting_count_ = 0;
   std::array<std::uint32_t, kChainsAtOnce> waiting_{};

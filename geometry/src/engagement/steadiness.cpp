@@ -1,7 +1,14 @@
 #include "engagement/steadiness.hpp"
 
-namespace grainforce::geometry {
-namespace {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engagement/steadiness.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "engagement/near_chains-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace grainforce::geometry::HWY_NAMESPACE {
 
 /// Beside level, parallel passes the cut stays the same. So it is steady up to the first end of such a
 /// pass, or the first sweep of any other kind, that comes within reach.
@@ -17,7 +24,11 @@ class SteadyStretch {
   double run() {
     while (clear_mm_ > radius_mm_ && !is_on_one_slab()) clear_mm_ = 0.8 * clear_mm_ - radius_mm_;
     if (clear_mm_ <= radius_mm_) return 0;
-    if (!tree_.branches.empty()) visit_branch(tree_.branches[0]);
+    for (NearChains search(tree_, place_); clear_mm_ > 0;) {
+      const std::span<const std::uint32_t> chains = search.next(bounds_on_bed());
+      if (chains.empty()) break;
+      for (const std::uint32_t chain : chains) visit_chain(tree_.chains[chain]);
+    }
     return clear_mm_;
   }
 
@@ -33,21 +44,13 @@ class SteadyStretch {
     return tree_.stock.slab_over(corridor(place_.tool->radius_mm())).has_value();
   }
 
-  void visit_branch(const Branch& branch) {
-    Box box = corridor(radius_mm_);
-    // The children come deepest first.
-    for (std::size_t i = 0; i < kFanOut && clear_mm_ > 0 && branch.min_z[i] < top_z_; ++i) {
-      if (static_cast<std::uint32_t>(branch.first_sweep[i]) >= place_.sweep || static_cast<std::uint32_t>(branch.outdone_at[i]) <= place_.sweep || branch.min_x[i] > box.max.x ||
-          branch.max_x[i] < box.min.x || branch.min_y[i] > box.max.y || branch.max_y[i] < box.min.y) {
-        continue;
-      }
-      if (branch.holds_chains) {
-        visit_chain(tree_.chains[branch.child[i]]);
-      } else {
-        visit_branch(tree_.branches[branch.child[i]]);
-      }
-      box = corridor(radius_mm_);
-    }
+  Bounds bounds_on_bed() const {
+    const auto rectangle = [&](double radius_mm) {
+      const Box box = corridor(radius_mm);
+      const Offset least = Offset::of(box.min), most = Offset::of(box.max);
+      return Rectangle{least.x, least.y, most.x, most.y};
+    };
+    return {rectangle(radius_mm_), static_cast<float>(top_z_), rectangle(1e9)};
   }
 
   void visit_chain(const Chain& chain) {
@@ -91,10 +94,21 @@ class SteadyStretch {
   int visited_ = 0;
 };
 
-}  // namespace
-
-double steady_distance_mm(const SweepTree& tree, const Place& place, double top_mm, double most_mm) {
+double find_steady_distance_mm(const SweepTree& tree, const Place& place, double top_mm, double most_mm) {
   return SteadyStretch(tree, place, top_mm, most_mm).run();
 }
 
+}  // namespace grainforce::geometry::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace grainforce::geometry {
+
+HWY_EXPORT(find_steady_distance_mm);
+
+double steady_distance_mm(const SweepTree& tree, const Place& place, double top_mm, double most_mm) {
+  return HWY_DYNAMIC_DISPATCH(find_steady_distance_mm)(tree, place, top_mm, most_mm);
+}
+
 }  // namespace grainforce::geometry
+#endif

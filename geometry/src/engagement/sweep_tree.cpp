@@ -12,10 +12,10 @@ constexpr float kWidestChain = 4;
 template <typename Item>
 void gather_groups(std::span<Item> items, std::size_t group) {
   if (items.size() <= group) return;
-  // Depth counts extra: passes at higher levels are then skipped together.
+  // Depth counts extra: passes at higher levels are then skipped together. A flat cutter's levels are thin.
   const auto middle_of = [](const Item& item) {
     return Vec3{item.reach.min_x + item.reach.max_x, item.reach.min_y + item.reach.max_y,
-                8 * item.reach.min_z};
+                (item.reach.taper > 0 ? 8 : 64) * item.reach.min_z};
   };
   Box middles;
   for (const Item& item : items) middles.include(middle_of(item));
@@ -224,8 +224,11 @@ void SweepTree::find_outdone_chains() {
   for (std::uint32_t i = 0; i < chains.size(); ++i) {
     const Chain& chain = chains[i];
     const Chord first = sweeps_of(chain).chord(0);
-    std::uint32_t& slot = latest[hash_of({chain.origin.x, chain.origin.y, first.end_x + first.unit_x, first.unit_y + first.run_mm}) & (latest.size() - 1)];
-    if (slot < i && outdoes(chain, chains[slot])) chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
+    std::uint32_t& slot = latest[hash_of({chain.origin.x, chain.origin.y, first.end_x + first.unit_x,
+                                          first.unit_y + first.run_mm}) &
+                                 (latest.size() - 1)];
+    if (slot < i && outdoes(chain, chains[slot]))
+      chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
     slot = i;
   }
 }
@@ -237,7 +240,8 @@ void SweepTree::finish() {
   std::vector<Item> items;
   items.reserve(chains.size());
   for (const Chain& chain : chains)
-    items.push_back({chain.reach, chain.first_sweep, chain.outdone_at, static_cast<std::uint32_t>(items.size())});
+    items.push_back(
+        {chain.reach, chain.first_sweep, chain.outdone_at, static_cast<std::uint32_t>(items.size())});
   if (!items.empty()) build_branch(items);
 }
 
