@@ -9,7 +9,9 @@
 
 #include <hwy/highway.h>
 
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <numbers>
 
 HWY_BEFORE_NAMESPACE();
@@ -34,16 +36,21 @@ HWY_INLINE Floats clamp(Floats values, Floats low, Floats high) {
 }
 HWY_INLINE Floats squares(Floats a, Floats b) { return hn::MulAdd(a, a, b * b); }
 
+static_assert(std::endian::native == std::endian::little);
+
 /// A bit for each lane.
 HWY_INLINE std::uint32_t bits_of(hn::Mask<FloatTag> mask) {
   std::uint8_t bytes[8] = {};
   hn::StoreMaskBits(FloatTag(), mask, bytes);
-  return bytes[0] | static_cast<std::uint32_t>(bytes[1]) << 8;
+  std::uint16_t bits = 0;
+  std::memcpy(&bits, bytes, sizeof bits);
+  return bits;
 }
 
 /// The reverse, from the lowest bits.
 HWY_INLINE hn::Mask<FloatTag> mask_of(std::uint64_t bits) {
-  const std::uint8_t bytes[8] = {static_cast<std::uint8_t>(bits), static_cast<std::uint8_t>(bits >> 8)};
+  std::uint8_t bytes[8];
+  std::memcpy(bytes, &bits, sizeof bits);
   return hn::LoadMaskBits(FloatTag(), bytes);
 }
 
