@@ -201,7 +201,7 @@ class BandPeaks {
       : cut_(cut),
         bands_(bands),
         strips_(strips),
-        levers_(levers),
+        levers_{SquaredLever::of(levers.deflection), SquaredLever::of(levers.stress[0]), SquaredLever::of(levers.stress[1]), SquaredLever::of(levers.stress[2]), SquaredLever::of(levers.stress[3])},
         highest_{zero(), zero(), zero(), zero(), zero()},
         most_resultant_(all(1e-20F)),
         most_unopposed_(zero()) {}
@@ -219,7 +219,9 @@ class BandPeaks {
     std::uint32_t intervals =
         doubtful_intervals(coarse[0], highest_.force2) | doubtful_intervals(coarse[1], highest_.stress2);
     if constexpr (kHolding) intervals |= doubtful_intervals(coarse[2], highest_.lift * highest_.lift);
-    const int parts = std::popcount(intervals) <= 2 ? 8 : 5;
+    // One more look is usual, and it has room for a few ribs.
+    const auto ribs = static_cast<int>(strips_.pulse_phases.size());
+    const int parts = std::popcount(intervals) > 2 ? 5 : ribs > 4 ? 8 : 8 - (ribs + 1) / 2;
     for (std::uint32_t left = intervals; left != 0; left &= left - 1) {
       const float from = strips_.first_phase + (std::countr_zero(left) - 0.5F) * step;
       for (int part = 1; part <= parts; ++part) queue(from + step * part / (parts + 1));
@@ -368,33 +370,11 @@ class BandPeaks {
     Resultant sum{Series<kFibre>::none(), sum.x, sum.x, sum.x, sum.x, zero()};
     for (std::size_t first = 0; first < strips_.count; first += kStripsAtOnce)
       add_forces(first, std::min(first + kStripsAtOnce, strips_.count), phase, sum);
-    const auto& [x, y, z, moment_x, moment_y, sizes] = sum;
     // Along any direction, the forces that push that way add up to no more than half of this.
-    const Floats resultant = hn::Sqrt(squares(x.terms[0], y.terms[0]));
+    const Floats resultant = hn::Sqrt(squares(sum.x.terms[0], sum.y.terms[0]));
     most_resultant_ = hn::Max(most_resultant_, resultant);
-    most_unopposed_ = hn::Max(most_unopposed_, resultant + sizes);
-    Peaks here{zero(), zero(), zero(), zero(), zero()};
-    if constexpr (kFibre == Fibre::unknown) {
-      // A quarter turn of the fibre changes the sign of the odd terms.
-      for (std::size_t trial = 0; trial < kTrials / 2; trial += 2) {
-        const auto term = [&](std::size_t i) HWY_ATTR { return all(kTrialTerms[i][trial]); };
-        const auto both_of = [&](const Series<kFibre>& series) HWY_ATTR {
-          const Floats* terms = series.terms;
-          const Floats even = hn::MulAdd(terms[3], term(3), hn::MulAdd(terms[4], term(4), terms[0]));
-          const Floats odd =
-              hn::MulAdd(terms[1], term(1),
-                         hn::MulAdd(terms[2], term(2), hn::MulAdd(terms[5], term(5), terms[6] * term(6))));
-          return Both{even + odd, even - odd};
-        };
-        const Both xs = both_of(x), ys = both_of(y), zs = both_of(z);
-        const Both moment_xs = both_of(moment_x), moment_ys = both_of(moment_y);
-        here.include(peaks_of(xs.first, ys.first, zs.first, moment_xs.first, moment_ys.first, trial));
-        here.include(peaks_of(xs.turned, ys.turned, zs.turned, moment_xs.turned, moment_ys.turned,
-                              trial + kTrials / 2));
-      }
-    } else {
-      here.include(peaks_of(x.terms[0], y.terms[0], z.terms[0], moment_x.terms[0], moment_y.terms[0], 0));
-    }
+    most_unopposed_ = hn::Max(most_unopposed_, resultant + sum.sizes);
+    const Peaks here = levers_[3].scale == 0 ? worst_of<3>(sum) : worst_of<5>(sum);
     highest_.include(here);
     return here;
   }
@@ -403,21 +383,59 @@ class BandPeaks {
     Floats first, turned;
   };
 
-  HWY_INLINE Peaks peaks_of(Floats x, Floats y, Floats z, Floats moment_x, Floats moment_y, int trial) const {
-    const auto levered2 = [&](Lever lever) HWY_ATTR {
-      return squares(hn::NegMulAdd(moment_x, all(lever.per_mm), x * all(lever.at_tip)),
-                     hn::NegMulAdd(moment_y, all(lever.per_mm), y * all(lever.at_tip)));
+  /// A lever's effect, squared and over `scale`, is F² + by_product · F·M + by_moment2 · M².
+  struct SquaredLever {
+    float by_product, by_moment2, scale;
+
+    static SquaredLever of(Lever lever) {
+      const float ratio = lever.per_mm / std::max(lever.at_tip, 1e-20F);
+      return {-2 * ratio, ratio * ratio, lever.at_tip * lever.at_tip};
+    }
+  };
+
+  template <std::size_t kLevers>
+  HWY_INLINE Peaks worst_of(const Resultant& sum) const {
+    Floats force2 = zero(), worst_trial = zero(), lift = zero(), levered2[kLevers];
+    for (Floats& most : levered2) most = zero();
+    const auto include = [&](Floats x, Floats y, Floats z, Floats moment_x, Floats moment_y, int trial) HWY_ATTR {
+      const Floats here2 = squares(x, y);
+      const Floats product = hn::MulAdd(x, moment_x, y * moment_y);
+      const Floats moment2 = squares(moment_x, moment_y);
+      worst_trial = hn::IfThenElse(here2 > force2, all(static_cast<float>(trial)), worst_trial);
+      force2 = hn::Max(force2, here2);
+      if constexpr (kHolding) lift = hn::Max(lift, z);
+      HWY_UNROLL(5) for (std::size_t i = 0; i < kLevers; ++i) {
+        levered2[i] = hn::Max(levered2[i], hn::MulAdd(all(levers_[i].by_moment2), moment2, hn::MulAdd(all(levers_[i].by_product), product, here2)));
+      }
     };
-    Floats stress2 = hn::Max(levered2(levers_.stress[0]), levered2(levers_.stress[1]));
-    if (levers_.stress[2].per_mm != 0)
-      stress2 = hn::Max(stress2, hn::Max(levered2(levers_.stress[2]), levered2(levers_.stress[3])));
-    return {squares(x, y), stress2, levered2(levers_.deflection), z, all(static_cast<float>(trial))};
+    const auto& [x, y, z, moment_x, moment_y, sizes] = sum;
+    if constexpr (kFibre == Fibre::unknown) {
+      // A quarter turn of the fibre changes the sign of the odd terms.
+      HWY_UNROLL(8) for (std::size_t trial = 0; trial < kTrials / 2; trial += 2) {
+        const auto term = [&](std::size_t i) HWY_ATTR { return all(kTrialTerms[i][trial]); };
+        const auto both_of = [&](const Series<kFibre>& series) HWY_ATTR {
+          const auto plus = [&](std::size_t i, Floats rest) HWY_ATTR { return kTrialTerms[i][trial] == 0 ? rest : hn::MulAdd(series.terms[i], term(i), rest); };
+          const Floats even = plus(3, plus(4, series.terms[0]));
+          const Floats odd = trial == 0 ? plus(1, series.terms[5]) : plus(1, plus(2, plus(5, series.terms[6] * term(6))));
+          return Both{even + odd, even - odd};
+        };
+        const Both xs = both_of(x), ys = both_of(y), zs = both_of(z);
+        const Both moment_xs = both_of(moment_x), moment_ys = both_of(moment_y);
+        include(xs.first, ys.first, zs.first, moment_xs.first, moment_ys.first, trial);
+        include(xs.turned, ys.turned, zs.turned, moment_xs.turned, moment_ys.turned, trial + kTrials / 2);
+      }
+    } else {
+      include(x.terms[0], y.terms[0], z.terms[0], moment_x.terms[0], moment_y.terms[0], 0);
+    }
+    Floats stress2 = zero();
+    for (std::size_t i = 1; i < kLevers; ++i) stress2 = hn::Max(stress2, levered2[i] * all(levers_[i].scale));
+    return {force2, stress2, levered2[0] * all(levers_[0].scale), lift, worst_trial};
   }
 
   const BandCut& cut_;
   const Bands& bands_;
   const Strips& strips_;
-  const Levers& levers_;
+  const std::array<SquaredLever, 5> levers_;  ///< For the deflection, and then the stresses.
   Peaks highest_;
   Floats most_resultant_, most_unopposed_;
   std::size_t waiting_count_ = 0;
