@@ -151,13 +151,18 @@ class Adviser {
   /// The nearest speed in the machine's range at which the floor holds the limits. At the same chip, a slower
   /// spindle needs less power.
   std::optional<double> lower_rpm() {
+    constexpr double kBeyondSpeed = 1.5;  // At the same chip, no other load falls so far with the speed.
     forcemodel::LoadEvaluator& evaluator = simulator_.evaluator_for(engagement_);
     const double lowest_rpm = std::max(job_.machine.rpm_min, simulator_.rpm() / 3);
     const double step_rpm = 500 * std::ceil(simulator_.rpm() / 12000);
     for (int steps = static_cast<int>(std::ceil(simulator_.rpm() / step_rpm)) - 1;
          steps > 0 && steps * step_rpm >= lowest_rpm; --steps) {
       const double rpm = steps * step_rpm;
-      if (rpm <= job_.machine.rpm_max && holds(evaluator, floor_at_mm_min(rpm), rpm)) return rpm;
+      if (rpm > job_.machine.rpm_max) continue;
+      const forcemodel::Loads loads = evaluator.loads_at(floor_at_mm_min(rpm), rpm);
+      const LimitShare worst = worst_share(loads, job_.limits, simulator_.tool());
+      if (worst.share() <= 1) return rpm;
+      if (worst.limit != Limit::power && worst.share() > kBeyondSpeed) break;
     }
     return std::nullopt;
   }

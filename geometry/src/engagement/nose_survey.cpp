@@ -106,32 +106,39 @@ std::uint32_t NoseSurvey::in_stock(const PointProbes& probes, int first, std::ui
 }
 
 void NoseSurvey::choose_more_rings(std::size_t room) {
+  struct Gap {
+    float from_mm, width_mm, differing;
+  };
+  std::array<Gap, kMostRings> gaps;
+  std::size_t count = 0;
   float area = 0;
   float engaged_mm = 0;
-  for (std::size_t i = 1; i < rings_.size(); ++i) {
-    const float gap_mm = rings_[i].length_mm - rings_[i - 1].length_mm;
-    const int lower = rings_[i - 1].seen_count, upper = rings_[i].seen_count;
-    area += gap_mm * (lower + upper);
-    engaged_mm += gap_mm * (std::min(lower, 1) + std::min(upper, 1));
-  }
-  const float per_area = 2 / (kAreaTolerance * area + 1e-20F);
-  const float per_edge = 2 / (kEdgeTolerance * engaged_mm + 1e-20F);
-  room = std::min(room, kMostRings - rings_.size());
   for (std::size_t i = 1; i < rings_.size(); ++i) {
     const Ring& lower = rings_[i - 1];
     const Ring& upper = rings_[i];
     const float gap_mm = upper.length_mm - lower.length_mm;
-    const int differing = count_bits(lower.seen() ^ upper.seen());
+    const int in_wood = std::min(lower.seen_count, 1) + std::min(upper.seen_count, 1);
+    area += gap_mm * (lower.seen_count + upper.seen_count);
+    engaged_mm += gap_mm * in_wood;
     // Power goes by area; but a tooth's force goes by the length of edge in wood, however narrow the arc.
-    const int weighed = differing * (lower.seen_count * upper.seen_count == 0 ? 3 : 1);
-    const float doubt = gap_mm * std::max(static_cast<int>(weighed >= 3) * differing * per_area,
-                                          static_cast<int>(weighed >= 2) * per_edge);
-    const std::size_t more = static_cast<int>(doubt > 1) + 2 * static_cast<int>(doubt > 2);
-    if (points_.count + more > room) return;
-    const float step_mm = gap_mm * (more == 3 ? 0.25F : 0.5F);
-    for (int k = 0; k < 3; ++k) points_.length_mm[points_.count + k] = lower.length_mm + step_mm * (k + 1);
-    points_.count += more;
+    const int differing = count_bits(lower.seen() ^ upper.seen());
+    const int weighed = differing * (5 - 2 * in_wood);
+    gaps[count] = {lower.length_mm, gap_mm, static_cast<float>(differing & -static_cast<int>(weighed >= 3))};
+    count += weighed >= 2 ? 1 : 0;
   }
+  const float per_area = 2 / (kAreaTolerance * area + 1e-20F);
+  const float per_edge = 2 / (kEdgeTolerance * engaged_mm + 1e-20F);
+  room = std::min(room, kMostRings - rings_.size());
+  std::size_t asked = 0;
+  for (const Gap& gap : std::span(gaps.data(), count)) {
+    const float doubt = gap.width_mm * std::max(gap.differing * per_area, per_edge);
+    const std::size_t more = static_cast<int>(doubt > 1) + 2 * static_cast<int>(doubt > 2);
+    if (asked + more > room) break;
+    const float step_mm = gap.width_mm * (0.625F - 0.125F * more);
+    for (int k = 0; k < 3; ++k) points_.length_mm[asked + k] = gap.from_mm + step_mm * (k + 1);
+    asked += more;
+  }
+  points_.count = asked;
 }
 
 /// Gives each ring the outline up to halfway to its neighbours, and drops the rings that add nothing.
