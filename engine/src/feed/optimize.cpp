@@ -14,8 +14,10 @@
 namespace grainforce {
 namespace {
 
-/// A correction changes feeds alone, so the samples stay where they were and one is nearly always enough.
+/// A corrected move can overload the start of the next, so corrections take a few rounds.
 constexpr int kMostCorrections = 4;
+/// They are written together, so a second rewrite is nearly always the last.
+constexpr int kMostRewrites = 4;
 
 void find_uniform_override(const gcode::Program& program, const Job& job, Optimization& result) {
   double factor = 1;
@@ -58,8 +60,8 @@ gcode::Program proven_program(const gcode::Program& original, const Job& job, co
   return rewritten;
 }
 
-void count_changes(const gcode::Program& original, std::span<const gcode::MoveOrigin> origins,
-                   Optimization& result) {
+void count_changes(const gcode::Program& original, Optimization& result) {
+  const std::vector<gcode::MoveOrigin>& origins = result.origins;
   std::vector<bool> slowed(original.moves.size());
   std::vector<bool> quickened(original.moves.size());
   for (std::size_t i = 0; i < origins.size(); ++i) {
@@ -72,87 +74,53 @@ void count_changes(const gcode::Program& original, std::span<const gcode::MoveOr
   result.quickened_moves = std::count(quickened.begin(), quickened.end(), true);
 }
 
-/// One version of the program, as pieces of the original's moves.
-struct Pieces {
-  std::vector<gcode::MoveOrigin> origins;
-  std::vector<double> feeds_mm_min;
-
-  static Pieces of(const gcode::Program& program, std::vector<gcode::MoveOrigin> origins) {
-    Pieces pieces{std::move(origins), {}};
-    pieces.feeds_mm_min.reserve(program.moves.size());
-    for (const gcode::Move& move : program.moves) pieces.feeds_mm_min.push_back(move.feed_mm_min);
-    return pieces;
-  }
-  static Pieces of(const gcode::Program& original) {
-    std::vector<gcode::MoveOrigin> wholes(original.moves.size());
-    for (std::uint32_t move = 0; move < wholes.size(); ++move) wholes[move].move = move;
-    return of(original, std::move(wholes));
-  }
-};
-
-/// For each of the later pieces, the same one among the earlier.
-std::vector<std::uint32_t> same_pieces(const Pieces& earlier, const Pieces& later) {
-  const auto start_of = [](const gcode::MoveOrigin& origin) { return std::pair(origin.move, origin.from_t); };
-  std::vector<std::uint32_t> same(later.origins.size(), Proof::kChanged);
-  for (std::uint32_t i = 0, known = 0; i < same.size(); ++i) {
-    const gcode::MoveOrigin& origin = later.origins[i];
-    while (known + 1 < earlier.origins.size() && start_of(earlier.origins[known]) < start_of(origin)) ++known;
-    if (start_of(earlier.origins[known]) == start_of(origin) && earlier.origins[known].to_t == origin.to_t &&
-        earlier.feeds_mm_min[known] == later.feeds_mm_min[i]) {
-      same[i] = known;
-    }
-  }
-  return same;
-}
-
 }  // namespace
 
 Optimization optimize_after(FirstPass first, const gcode::Program& program, const Job& job,
                             const RunControl& control) {
   Optimization result{.before = std::move(first.analysis)};
   std::vector<gcode::FeedEdit> edits = plan_feeds(program, job, result.before, control.threads);
-  Pieces pieces;
   Proof proof(result.before, std::move(first.batches), std::move(first.trails));
   Job as_written;
   std::optional<Simulation> simulation;
-  for (int round = 0; round == 0 || (round <= kMostCorrections && !edits.empty()); ++round) {
-    gcode::Rewrite rewrite;
-    Pieces later;
+  for (int round = 1;; ++round) {
+    bool is_last = round == kMostRewrites;
     const auto write_and_read_back = [&] {
-      rewrite = with_feeds(program, job, edits);
-      if (round > 0 && rewrite.bytes == result.bytes) return;
+      gcode::Rewrite rewrite = with_feeds(program, job, edits);
+      // Where nothing changes, what is left is on lines that cannot be edited.
+      is_last = is_last || rewrite.bytes == result.bytes;
       result.program = {};
-      std::vector<gcode::MoveOrigin> origins;
-      result.program = proven_program(program, job, rewrite, origins);
-      later = Pieces::of(result.program, std::move(origins));
+      result.program = proven_program(program, job, rewrite, result.origins);
+      result.job = job_for_rewrite(job, rewrite);
+      result.bytes = std::move(rewrite.bytes);
+      result.source_lines = std::move(rewrite.source_lines);
     };
-    // Text is read on one thread, so the others have time for this.
-    const auto survey_original = [&] {
-      if (round > 0) return;
-      pieces = Pieces::of(program);
-      find_uniform_override(program, job, result);
+    // Text is read on one thread, so another has time for this.
+    const auto find_override = [&] {
+      if (round == 1) find_uniform_override(program, job, result);
     };
-    parallel_tasks(control.threads, {write_and_read_back, survey_original});
-    if (later.origins.empty()) break;  // What is left is on lines that cannot be edited.
-    result.job = job_for_rewrite(job, rewrite);
-    const std::vector<std::uint32_t> same = same_pieces(pieces, later);
-    pieces = std::move(later);
+    parallel_tasks(control.threads, {write_and_read_back, find_override});
 
     as_written = result.job;
     as_written.feed.max_factor = 1;  // The proof is of these feeds, and seeks no higher ones.
-    simulation.emplace(*first.simulation, result.program, as_written, pieces.origins);
-    const double done = round == 0 ? 0 : 0.8 + 0.2 * (round - 1) / kMostCorrections;
-    proof.check(*simulation, same, stage(control, done, 0.8 + 0.2 * round / kMostCorrections));
-    edits = slow_overloaded_pieces(program, job, result.program, pieces.origins, proof.walked());
-    result.bytes = std::move(rewrite.bytes);
-    result.source_lines = std::move(rewrite.source_lines);
+    simulation.emplace(*first.simulation, result.program, as_written, result.origins);
+    const RunControl late = stage(control, 0.9, 0.9);
+    proof.check(*simulation, round == 1 ? stage(control, 0, 0.9) : late);
+    int corrections = 0;
+    for (; !is_last && corrections < kMostCorrections &&
+           slow_overloaded_pieces(program, job, result.origins, proof.walked(), result.program);
+         ++corrections) {
+      proof.check(*simulation, late);
+    }
+    // Only the proof of a text that was read back counts.
+    if (corrections == 0) break;
+    edits = edits_between(program, result.program, result.origins);
   }
   result.after = summed_up(std::move(proof).walked(), simulation.value(), control.threads);
   simulation.reset();
   first = {};  // The finish needs as much memory again.
   result.after.finish = find_finish(result.program, as_written, result.after, control.threads);
-  count_changes(program, pieces.origins, result);
-  result.origins = std::move(pieces.origins);
+  count_changes(program, result);
   if (control.progress && !control.progress(1)) throw Cancelled();
   return result;
 }

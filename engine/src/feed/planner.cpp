@@ -268,33 +268,35 @@ std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& p
   return edits;
 }
 
-std::vector<gcode::FeedEdit> slow_overloaded_pieces(const gcode::Program& original, const Job& job,
-                                                    const gcode::Program& rewritten,
-                                                    std::span<const gcode::MoveOrigin> origins,
-                                                    const Analysis& proof) {
-  const auto slowed_feed_mm_min = [&](std::size_t i) {
-    const gcode::Move& piece = rewritten.moves[i];
-    double feed_mm_min = piece.feed_mm_min;
-    if (proof.moves[i].load <= 1 || is_exempt(job.feed, original.moves[origins[i].move])) return feed_mm_min;
+bool slow_overloaded_pieces(const gcode::Program& original, const Job& job,
+                            std::span<const gcode::MoveOrigin> origins, const Analysis& proof,
+                            gcode::Program& rewritten) {
+  bool any_slowed = false;
+  for (std::size_t i = 0; i < origins.size(); ++i) {
+    if (proof.moves[i].load <= 1 || is_exempt(job.feed, original.moves[origins[i].move])) continue;
+    gcode::Move& piece = rewritten.moves[i];
     const FeedRange range = feed_range(job, job.tools.at(piece.tool), piece);
+    double feed_mm_min = piece.feed_mm_min;
     for (const Sample& sample : proof.samples_of(i)) {
       if (sample.load > 1)
         feed_mm_min = std::min(
             feed_mm_min, load_limited_feed_mm_min(sample.load, sample.allowed_feed_mm_min, range, piece));
     }
-    return feed_mm_min;
-  };
-  bool any_slowed = false;
-  for (std::size_t i = 0; i < origins.size() && !any_slowed; ++i)
-    any_slowed = proof.moves[i].load > 1 && slowed_feed_mm_min(i) < rewritten.moves[i].feed_mm_min;
+    any_slowed = std::exchange(piece.feed_mm_min, feed_mm_min) > feed_mm_min || any_slowed;
+  }
+  return any_slowed;
+}
+
+std::vector<gcode::FeedEdit> edits_between(const gcode::Program& original, const gcode::Program& rewritten,
+                                           std::span<const gcode::MoveOrigin> origins) {
   std::vector<gcode::FeedEdit> edits;
-  for (std::size_t i = 0; i < origins.size() && any_slowed; ++i) {
-    const double feed_mm_min = slowed_feed_mm_min(i);
-    const bool is_whole = origins[i].from_t == 0 && origins[i].to_t == 1;
-    if (rewritten.moves[i].rapid || (is_whole && feed_mm_min == original.moves[origins[i].move].feed_mm_min))
+  for (std::size_t i = 0; i < origins.size(); ++i) {
+    const gcode::Move& piece = rewritten.moves[i];
+    const auto& [move, from_t, to_t] = origins[i];
+    if (piece.rapid || (from_t == 0 && to_t == 1 && piece.feed_mm_min == original.moves[move].feed_mm_min))
       continue;
-    if (edits.empty() || edits.back().move != origins[i].move) edits.push_back({origins[i].move, {}});
-    edits.back().pieces.push_back({origins[i].to_t, feed_mm_min});
+    if (edits.empty() || edits.back().move != move) edits.push_back({move, {}});
+    edits.back().pieces.push_back({to_t, piece.feed_mm_min});
   }
   return edits;
 }

@@ -25,11 +25,14 @@ std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& p
                                                          const Analysis& analysis,
                                                          std::span<const MoveRange> ranges);
 
-/// The edits that make `rewritten` out of `original` again, but with each piece that its analysis finds
-/// over a limit slowed. None where there is no such piece that can go slower.
-std::vector<gcode::FeedEdit> slow_overloaded_pieces(const gcode::Program& original, const Job& job,
-                                                    const gcode::Program& rewritten,
-                                                    std::span<const gcode::MoveOrigin> origins,
-                                                    const Analysis& proof);
+/// Lowers the feed of each move of `rewritten` that the proof finds over a limit. False where there is none
+/// that can go slower.
+bool slow_overloaded_pieces(const gcode::Program& original, const Job& job,
+                            std::span<const gcode::MoveOrigin> origins, const Analysis& proof,
+                            gcode::Program& rewritten);
+
+/// The edits that make `rewritten` out of `original`.
+std::vector<gcode::FeedEdit> edits_between(const gcode::Program& original, const gcode::Program& rewritten,
+                                           std::span<const gcode::MoveOrigin> origins);
 
 }  // namespace grainforce
