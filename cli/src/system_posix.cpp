@@ -1,6 +1,4 @@
 #include <fcntl.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,9 +9,6 @@
 #include <cstdio>
 #include <cstdlib>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 #ifdef __APPLE__
 #include <mach-o/dyld.h>
 #endif
@@ -61,29 +56,9 @@ std::error_code write_path(const fs::path& path, int flags, std::string_view byt
   return error ? error : interruption();
 }
 
-// Faulting in a large program's memory 4 KiB at a time takes longer than reading the program, and on one
-// thread. So all memory comes from one heap, which is marked for huge pages before it is used.
-void prefer_huge_pages() {
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-  constexpr std::size_t kHugePage = std::size_t{2} << 20;
-  constexpr std::size_t kHeapBytes = 500 * kHugePage;  // Addresses only, until they are used.
-  rlimit addresses{};
-  if (getrlimit(RLIMIT_AS, &addresses) != 0 || addresses.rlim_cur != RLIM_INFINITY) return;
-  mallopt(M_ARENA_MAX, 1);
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, 2 * kHeapBytes);
-  void* volatile heap = std::aligned_alloc(kHugePage, kHeapBytes);
-  if (heap != nullptr) madvise(heap, kHeapBytes, MADV_HUGEPAGE);
-  std::free(heap);
-  // Past that, a growing array is better given back to the system than left as a hole.
-  mallopt(M_MMAP_MAX, 1024);
-#endif
-}
-
 }  // namespace
 
 std::vector<std::string> start_process(int argc, char** argv) {
-  prefer_huge_pages();
   return {argv + std::min(argc, 1), argv + argc};
 }
 
