@@ -1,7 +1,6 @@
 #include "geometry/profile.hpp"
 
 #include <stdexcept>
-#include <utility>
 
 #include "base/vec3.hpp"
 
@@ -21,18 +20,6 @@ double checked_angle(double angle_deg) {
   require(angle_deg >= 0.1 && angle_deg <= 179.9,
           "a tool's included angle must be between 0 and 180 degrees");
   return angle_deg;
-}
-
-/// From 0 to 90°, good to 1e-9: Taylor series on the half angle, several times as fast as the library.
-std::pair<double, double> quadrant_sin_cos(double angle_rad) {
-  const double half = angle_rad / 2;
-  const double x = half * half;
-  const double sine =
-      half *
-      (1 + x * (-1.0 / 6 + x * (1.0 / 120 + x * (-1.0 / 5040 + x * (1.0 / 362880 - x * (1.0 / 39916800))))));
-  const double cosine =
-      1 + x * (-0.5 + x * (1.0 / 24 + x * (-1.0 / 720 + x * (1.0 / 40320 - x * (1.0 / 3628800)))));
-  return {2 * sine * cosine, std::max(0.0, (cosine - sine) * (cosine + sine))};
 }
 
 }  // namespace
@@ -113,7 +100,8 @@ ProfilePoint Profile::point_at(double length_mm) const {
   if (length_mm > nose_length_mm_) return {radius_mm_, nose_height_mm_ + length_mm - nose_length_mm_, 1, 0};
   if (length_mm < flat_radius_mm_ || flat_radius_mm_ == radius_mm_) return {length_mm, 0, 0, 1};
   if (length_mm < corner_end_length_mm_) {
-    const auto [sine, cosine] = quadrant_sin_cos((length_mm - flat_radius_mm_) / corner_radius_mm_);
+    const double kappa = (length_mm - flat_radius_mm_) / corner_radius_mm_;
+    const double sine = std::sin(kappa), cosine = std::max(0.0, std::cos(kappa));
     return {flat_radius_mm_ + corner_radius_mm_ * sine, corner_radius_mm_ * (1 - cosine), sine, cosine};
   }
   ProfilePoint point = corner_end_;

@@ -138,6 +138,28 @@ TEST(Optimize, KeepsToTheAxisRates) {
   EXPECT_EQ(feed_at(result, {25, 0, -3}), 4000);
 }
 
+// Moves that are only slowed to the rate of Z get no new bounds, but their loads must be those of the new
+// feeds.
+TEST(Optimize, ReportsALongReliefAsAnAnalysisOfItsOutputDoes) {
+  std::string text = start + "G1 Z-1 F3000\n";
+  for (int i = 0; i < 10'500; ++i) {
+    const int row = i / 150;
+    const double x = 0.3 * (row % 2 == 0 ? i % 150 : 149 - i % 150);
+    text += fmt::format("X{:.3f} Y{:.3f} Z{:.3f}\n", x, 0.3 * row, -2 + std::sin(x / 2 + row / 9.0));
+  }
+  const std::string job =
+      kBoard +
+      std::string(
+          "[[tool]]\nshape = 'ball'\ndiameter = 3\n[machine]\nmax_feed_z = 600\n[limits]\npower = 70\n");
+  const Optimization result = optimized(text, job);
+  EXPECT_GT(result.slowed_moves, 5000U);
+  const Analysis again = Walked(result.bytes, job).analysis;
+  EXPECT_NEAR(result.after.summary.energy_j / again.summary.energy_j, 1, 0.002);
+  EXPECT_NEAR(result.after.summary.max_load, again.summary.max_load, 0.01);
+  EXPECT_LE(again.summary.max_load, 1);
+  EXPECT_GT(result.before.summary.max_load, 1.2);
+}
+
 TEST(Optimize, DoesNotChatterOverAComb) {
   std::string text = start;
   for (int x = 0; x <= 160; x += 8) text += fmt::format("G0 X{} Y-10\nG1 Z-6 F500\nY10\nG0 Z5\n", x);

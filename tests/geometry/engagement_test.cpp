@@ -86,6 +86,52 @@ TEST(LevelSide, MeetsTheWoodThatEarlierMovesLeftAndBoundsItOverAStretch) {
   EXPECT_GT(in_wood, 150);
 }
 
+/// The area of the front that is in wood, halfway along the last move.
+double last_area(std::span<const Curve> moves, const Profile& tool) {
+  const auto stock = box_stock({{-100, -100, -20}, {100, 100, 0}});
+  SweptVolume volume(*stock);
+  std::uint32_t last = 0;
+  for (const Curve& move : moves) {
+    volume.add({{0, 0, 5}, {0, 0, 5}}, tool);  // A lift keeps each move in a chain of its own.
+    last = volume.add(move, tool);
+  }
+  volume.finish();
+  return area_of(EngagementFinder(volume).find(last, moves.back(), tool, 0.5));
+}
+
+TEST(RepeatedPath, TheDeepestEarlierPassCountsInAnyOrder) {
+  const Profile tool = Profile::flat(2 * kRadiusMm);
+  const auto line = [](double from_z, double to_z) { return Curve{{-20, 0, from_z}, {20, 0, to_z}}; };
+  const auto arc = [](double z, double side) {
+    return Curve{{-20, 0, z}, {20, 0, z}, {0, 40 * side, 0}, 2 * side * std::atan(0.5)};
+  };
+  const auto expect_slot = [&](double depth_mm, const std::vector<Curve>& moves) {
+    EXPECT_NEAR(last_area(moves, tool), kPi * depth_mm, 0.02);
+  };
+  expect_slot(1, {line(-1, -1), line(-2, -2), line(-4, -4), line(-5, -5)});
+  expect_slot(1, {line(-4, -4), line(-2, -2), line(-1, -1), line(-5, -5)});
+  expect_slot(1, {line(-4, -4), line(-1, -4), line(-5, -5)});
+  expect_slot(1, {line(-4, -4), line(-4, -1), line(-5, -5)});
+  expect_slot(1, {arc(-2, 1), arc(-4, 1), arc(-5, 1)});
+  expect_slot(3, {arc(-2, 1), arc(-4, -1), arc(-5, 1)});
+}
+
+TEST(SweepTree, OnePassIsFoundAmongThousandsWhoseBoxesHoldTheTool) {
+  for (const Profile& tool : {Profile::flat(2 * kRadiusMm), Profile::ball(2 * kRadiusMm)}) {
+    std::vector<Curve> decoys;
+    for (int i = 0; i < 20'000; ++i) decoys.push_back({{-60, -40 + 1e-3 * i, -9}, {40, 60, -1 - 1e-4 * i}});
+    const Curve cut{{-5, 0, -8}, {5, 0, -8}};
+    for (const double z : {-2.0, -4.0, -7.0}) {
+      const Curve pass{{-20, 0, z}, {20, 0, z}};
+      std::vector<Curve> moves = decoys;
+      moves.insert(moves.end(), {pass, cut});
+      const double alone = last_area(std::vector{pass, cut}, tool);
+      EXPECT_LT(alone, last_area(std::vector{cut}, tool) - 0.1);
+      EXPECT_NEAR(last_area(moves, tool), alone, 1e-3) << z;
+    }
+  }
+}
+
 TEST(Helix, ABoundOnALateTurnReachesNoHigherThanTheTurnsJustBefore) {
   constexpr double kPitchMm = 0.5;
   const Profile tool = Profile::flat(2 * kRadiusMm);

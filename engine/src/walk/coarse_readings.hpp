@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "walk/reading.hpp"
+#include "walk/reader.hpp"
 
 namespace grainforce {
 

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <optional>
 
 #include "engine/analysis.hpp"
-#include "walk/feed_range.hpp"
-#include "walk/simulation.hpp"
+#include "forcemodel/loads.hpp"
 
 namespace grainforce {
 
@@ -49,74 +48,6 @@ struct Peaks {
              std::max(edge_mm_rad, other.edge_mm_rad),
              std::max(cancelled_share, other.cancelled_share)};
   }
-};
-
-/// Holds engagements on one move against the limits. Each thread needs its own.
-class Reader {
- public:
-  Reader(const Simulation& simulation, Trails trails);
-
-  void select(std::size_t move);
-  MoveSimulator& simulator() { return simulator_; }
-  const MoveSimulator& simulator() const { return simulator_; }
-  const FeedRange& feeds() const { return feeds_; }
-  /// The highest feed that the move may get, over its own.
-  double headroom() const {
-    return simulator_.move().rapid ? 1 : feeds_.highest_mm_min / simulator_.move().feed_mm_min;
-  }
-  double length_mm() const { return length_mm_; }
-  double spacing_mm() const { return spacing_mm_; }  ///< Of its stations.
-
-  /// A bound on the loads over a stretch, at the programmed feed. It has no allowed feeds yet.
-  Reading bound(double from_t, double to_t) {
-    bounded_ = simulator_.engagement_over(from_t, to_t);
-    measure(bounded_);
-    return recalled(0.5 * (from_t + to_t));
-  }
-  /// Makes a reading of the bound that was taken last.
-  Reading read_bound(double t) { return completed(bounded_, t); }
-  Reading read(const geometry::Engagement& engagement, double t) {
-    measure(engagement);
-    return completed(engagement, t);
-  }
-
- private:
-  /// In even wood like engagements read alike, and a flat cutter meets the same few again and again.
-  struct Known {
-    Reading reading;
-    float heading_deg;
-    bool has_feeds;
-  };
-  static constexpr std::size_t kKnownSlots = 1024;
-
-  void measure(const geometry::Engagement& engagement);
-  Reading completed(const geometry::Engagement& engagement, double t);
-  Reading recalled(double t) const;
-  std::uint64_t key_of(const geometry::Engagement& engagement, float heading_rad) const;
-  std::uint64_t exact_key_of(const geometry::Engagement& engagement, double feed_mm_min) const;
-  forcemodel::Loads loads_of(const geometry::Engagement& engagement);
-  Reading evaluate(const geometry::Engagement& engagement);
-  void solve_feeds(const geometry::Engagement& engagement, Reading& reading);
-
-  const Job& job_;
-  const bool is_even_throughout_;
-  const bool has_layers_;
-  const Trails trails_;
-  MoveSimulator simulator_;
-  FeedRange feeds_;
-  double length_mm_ = 0;
-  double spacing_mm_ = 0;
-  forcemodel::LoadEvaluator* evaluator_ = nullptr;  ///< At the place measured last, if it has been there.
-  geometry::Engagement bounded_;
-  std::uint64_t move_key_ = 0;  ///< Of all else that a reading depends on; 0 where none is worth keeping.
-  std::array<std::uint64_t, kKnownSlots> keys_{};
-  std::array<std::uint16_t, kKnownSlots> places_{};  ///< Into known_, from 1.
-  std::vector<Known> known_{1};                      ///< The first is for what is not kept.
-  std::size_t last_ = 0;
-  float last_heading_deg_ = 0;
-  const Tool* tool_ = nullptr;  ///< These two are for it.
-  std::array<double, kLimitCount> per_allowed_{};
-  double edge_chip_mm_ = 0;
 };
 
 }  // namespace grainforce

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "walk/coarse_readings.hpp"
-#include "walk/reading.hpp"
+#include "walk/reader.hpp"
 
 namespace grainforce {
 

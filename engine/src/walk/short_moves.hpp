@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "walk/reading.hpp"
+#include "walk/reader.hpp"
 
 // Runs of short moves are most of a long program, and their readings lie close together in any case. So
 // there a bound is taken only where a peak could matter.

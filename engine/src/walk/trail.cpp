@@ -1,10 +1,28 @@
 #include "walk/trail.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
+#include "base/hash.hpp"
+
 namespace grainforce {
+namespace {
+
+std::uint64_t key_of(const Trail::Cut& cut) {
+  const auto& [tip, direction, arcs] = cut.engagement;
+  std::uint64_t key = hash_of({tip.x, tip.y, tip.z, direction.x, direction.y, direction.z,
+                               static_cast<float>(cut.feed_mm_min), cut.rpm,
+                               static_cast<double>(cut.move.tool), static_cast<double>(cut.move.spindle)});
+  const auto both = [](float a, float b) { return std::bit_cast<std::uint64_t>(std::array{a, b}); };
+  for (const geometry::EngagedArc& arc : arcs)
+    key = mixed(key, both(arc.from_rad, arc.to_rad) ^
+                         std::rotl(both(arc.height_mm + arc.radius_mm, arc.width_mm), 16));
+  return key;
+}
+
+}  // namespace
 
 void Trail::add(double from_t, double to_t, std::span<const geometry::Trace> traces) {
   stretches_.push_back({0, static_cast<float>(from_t), static_cast<float>(to_t),
@@ -39,8 +57,8 @@ std::optional<std::span<const geometry::Trace>> Trail::find(std::uint32_t move, 
   return std::nullopt;
 }
 
-void Trail::add_floor_loads(std::uint64_t key, const forcemodel::Loads& loads) {
-  floor_keys_.emplace_back(key, floor_loads_.size());
+void Trail::add_floor_loads(const Cut& cut, const forcemodel::Loads& loads) {
+  floor_keys_.emplace_back(key_of(cut), floor_loads_.size());
   floor_loads_.push_back(loads);
 }
 
@@ -50,7 +68,9 @@ Trail Trail::finished() const {
   return copy;
 }
 
-const forcemodel::Loads* Trail::floor_loads(std::uint64_t key) const {
+const forcemodel::Loads* Trail::floor_loads(const Cut& cut) const {
+  if (floor_keys_.empty()) return nullptr;
+  const std::uint64_t key = key_of(cut);
   const auto found = std::ranges::lower_bound(floor_keys_, std::pair{key, std::size_t{0}});
   return found != floor_keys_.end() && found->first == key ? &floor_loads_[found->second] : nullptr;
 }

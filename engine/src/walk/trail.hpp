@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "forcemodel/loads.hpp"
+#include "gcode/program.hpp"
 #include "geometry/swept_volume.hpp"
 
 namespace grainforce {
@@ -15,10 +16,17 @@ namespace grainforce {
 /// need not search for them again.
 class Trail {
  public:
+  /// All that the loads at one place depend on, within one job.
+  struct Cut {
+    const geometry::Engagement& engagement;
+    const gcode::Move& move;
+    double rpm, feed_mm_min;
+  };
+
   /// For the move in hand.
   void add(double from_t, double to_t, std::span<const geometry::Trace> traces);
   /// The loads at the floor of the feed, to which a plan slows all that it cannot cure.
-  void add_floor_loads(std::uint64_t key, const forcemodel::Loads& loads);
+  void add_floor_loads(const Cut& cut, const forcemodel::Loads& loads);
   /// Ends that move. Kept moves must ascend.
   void keep(std::uint32_t move);
   void drop();
@@ -28,7 +36,7 @@ class Trail {
   /// What was found over a stretch whose ends were within `tolerance_t` of these.
   std::optional<std::span<const geometry::Trace>> find(std::uint32_t move, double from_t, double to_t,
                                                        double tolerance_t) const;
-  const forcemodel::Loads* floor_loads(std::uint64_t key) const;  ///< Null where there are none.
+  const forcemodel::Loads* floor_loads(const Cut& cut) const;  ///< Null where there are none.
   std::size_t bytes() const;
 
  private:

@@ -23,7 +23,7 @@ class LevelWindow {
   /// False where there are too many sweeps.
   bool find(LevelWood& wood) {
     // Over a stretch, a sweep counts only if it also reaches the tool at its end.
-    const bool is_at_hand = window_.tool == place_.tool && place_.sweep <= window_.until_sweep &&
+    const bool is_at_hand = window_.tool == &place_.tool() && place_.sweep <= window_.until_sweep &&
                             place_.sweep + kSweeps >= window_.until_sweep &&
                             window_.tips.contains({place_.tip.x, place_.tip.y, 0});
     if (!is_at_hand && !gather(window_.last_ceiling_mm)) return false;
@@ -77,7 +77,7 @@ class LevelWindow {
                  {}};
     }
     const bool fits = take_all(search);
-    window_.tool = fits ? place_.tool : nullptr;
+    window_.tool = fits ? &place_.tool() : nullptr;
     return fits;
   }
 

@@ -21,8 +21,7 @@ struct Place {
   std::uint32_t sweep = 0;  ///< The sweeps before this one have been cut...
   double travel_mm = 0;
   std::optional<Curve> own_arc;  ///< ...and so has this much of it, where that can hide the tool's front.
-  const Profile* tool = nullptr;
-  const Outline* outline = nullptr;  ///< Of that tool.
+  const Outline* outline = nullptr;
   Vec3 tip;
   Vec3 direction;
   float heading_rad = 0;
@@ -31,6 +30,7 @@ struct Place {
   Span stock_span;       ///< Relative to the tip. It bounds the stock under the tool...
   bool is_slab = false;  ///< ...or is exactly the stock there.
 
+  const Profile& tool() const { return *outline->profile; }
   /// The stock at a point beside the tip, in heights above the tip. Over a stretch, all that the point meets.
   Column column_at(float x_mm, float y_mm) const;
 };

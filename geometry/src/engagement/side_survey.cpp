@@ -24,7 +24,7 @@ constexpr float kLeastStep = 0.08F;
 
 void SideSurvey::start(const Place& place) {
   place_ = &place;
-  floor_mm_ = std::max(place.tool->nose_height_mm(), place.stock_span.bottom_mm);
+  floor_mm_ = std::max(place.tool().nose_height_mm(), place.stock_span.bottom_mm);
   round_ = 0;
   stations_.clear();
   columns_.clear();
@@ -57,10 +57,10 @@ void SideSurvey::ask(ColumnProbes& probes) {
   if (asked_.empty()) round_ = kMostRounds;
 }
 
-double SideSurvey::least_step_mm() const { return kLeastStep * place_->tool->nose_height_mm(); }
+double SideSurvey::least_step_mm() const { return kLeastStep * place_->tool().nose_height_mm(); }
 
 void SideSurvey::add_fan(ColumnProbes& probes, const Fan& fan) {
-  probes.add(fan.number, fan.first_rad, fan.step_rad, static_cast<float>(place_->tool->radius_mm()),
+  probes.add(fan.number, fan.first_rad, fan.step_rad, static_cast<float>(place_->tool().radius_mm()),
              static_cast<float>(place_->stock_span.top_mm));
   asked_.push_back(fan);
 }

@@ -18,7 +18,7 @@ class SteadyStretch {
       : tree_(tree),
         place_(place),
         top_z_(place.tip.z + top_mm + 10 * kSliverMm),
-        radius_mm_(place.tool->radius_at(top_mm + 10 * kSliverMm)),
+        radius_mm_(place.tool().radius_at(top_mm + 10 * kSliverMm)),
         clear_mm_(most_mm) {}
 
   double run() {
@@ -41,7 +41,7 @@ class SteadyStretch {
   }
 
   bool is_on_one_slab() const {
-    return tree_.stock.slab_over(corridor(place_.tool->radius_mm())).has_value();
+    return tree_.stock.slab_over(corridor(place_.tool().radius_mm())).has_value();
   }
 
   Bounds bounds_on_bed() const {
@@ -57,7 +57,7 @@ class SteadyStretch {
     // Among very many passes, sampling the stretch is cheaper than proving it steady.
     constexpr double kChainsPerRadius = 32;
     constexpr double kLeastChains = 200;
-    if (++visited_ > kLeastChains + kChainsPerRadius * clear_mm_ / place_.tool->radius_mm()) {
+    if (++visited_ > kLeastChains + kChainsPerRadius * clear_mm_ / place_.tool().radius_mm()) {
       clear_mm_ = 0;
       return;
     }

@@ -88,8 +88,7 @@ struct EngagementFinder::State {
 };
 
 void EngagementFinder::State::go_to(const Curve& path, const Profile& tool, double t) {
-  if (place.tool != &tool) place.outline = &outline.emplace(tool);
-  place.tool = &tool;
+  if (!outline || outline->profile != &tool) place.outline = &outline.emplace(tool);
   place.tip = path.point_at(t);
   place.direction = path.direction_at(t);
   place.stretch.reset();
@@ -110,7 +109,7 @@ void EngagementFinder::State::set_wake(std::uint32_t move, const Curve& path, do
   place.sweep += division.sweeps_in(static_cast<std::uint32_t>(whole));
   place.travel_mm = tree.travel_mm[place.sweep] + (t - whole / count) * length_mm;
   // Within a quarter turn on an arc wider than the tool, only the tool's back is in its own wake.
-  if (!division.into_chords && path.radius_mm() < place.tool->radius_mm())
+  if (!division.into_chords && path.radius_mm() < place.tool().radius_mm())
     place.own_arc = path.part(whole / count, t);
 }
 
@@ -120,7 +119,7 @@ bool EngagementFinder::State::meet_stock() {
   Box tips{place.tip, place.tip};
   if (const auto& back = place.stretch) tips.include(place.tip + back->shift.vec3());
   if (tips.min.z > bounds.max.z - kSliverMm) return false;
-  const double radius = place.tool->radius_at(bounds.max.z - tips.min.z);
+  const double radius = place.tool().radius_at(bounds.max.z - tips.min.z);
   const Box area{tips.min - Vec3{radius, radius, 0}, tips.max + Vec3{radius, radius, 0}};
   if (area.min.x >= bounds.max.x || area.max.x <= bounds.min.x || area.min.y >= bounds.max.y ||
       area.max.y <= bounds.min.y) {
@@ -136,7 +135,7 @@ bool EngagementFinder::State::meet_stock() {
 }
 
 void EngagementFinder::State::survey_nose() {
-  const Profile& tool = *place.tool;
+  const Profile& tool = place.tool();
   const Span& span = place.stock_span;
   const bool flat_cuts = place.direction.z < -1e-6 && span.bottom_mm <= 0;
   if (!flat_cuts && tool.nose_height_mm() == 0) return;
@@ -173,7 +172,7 @@ void EngagementFinder::State::survey_side() {
 void EngagementFinder::State::survey(double ahead_mm) {
   place.heading_rad = quick_atan2(place.direction.y, place.direction.x);
   survey_nose();
-  const double floor_mm = std::max(place.tool->nose_height_mm(), place.stock_span.bottom_mm);
+  const double floor_mm = std::max(place.tool().nose_height_mm(), place.stock_span.bottom_mm);
   if (norm_xy(place.direction) <= 1e-6 || place.stock_span.top_mm <= floor_mm + kSliverMm) return;
   if (!level_side.survey(tree, place, ahead_mm, traces)) survey_side();
 }

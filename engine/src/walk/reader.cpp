@@ -1,10 +1,10 @@
-#include "walk/reading.hpp"
+#include "walk/reader.hpp"
 
 #include <utility>
 
+#include "base/hash.hpp"
 #include "base/quick_angles.hpp"
 #include "forcemodel/material.hpp"
-#include "base/hash.hpp"
 #include "walk/stations.hpp"
 
 namespace grainforce {
@@ -53,9 +53,9 @@ std::optional<float> cancelled_share(const geometry::Engagement& engagement, con
 Reader::Reader(const Simulation& simulation, Trails trails)
     : job_(simulation.job()),
       is_even_throughout_(std::isinf(job_.grain->feature_size_mm(simulation.stock_bounds()))),
-      has_layers_(!job_.grain->layer_heights_mm().empty()),
       trails_(trails),
-      simulator_(simulation, trails) {}
+      simulator_(simulation, trails),
+      memory_(job_.fibres, !job_.grain->layer_heights_mm().empty()) {}
 
 void Reader::select(std::size_t move) {
   simulator_.select(move);
@@ -82,84 +82,22 @@ void Reader::select(std::size_t move) {
   }
 }
 
-// Sizes are rounded to 0.03 µm and angles likewise. Where no fibre is known, the heading does not matter.
-std::uint64_t Reader::key_of(const geometry::Engagement& engagement, float heading_rad) const {
-  std::uint64_t key = move_key_;
-  const auto add = [&](float a, float b) {
-    const auto rounded = [](float value) {
-      return static_cast<std::uint64_t>(static_cast<std::int64_t>(value * 0x1p15F + 0.3F));
-    };
-    key = mixed(key, rounded(a) << 32 ^ rounded(b));
-  };
-  add(engagement.direction.z * 256, job_.fibres == Fibres::known ? heading_rad : 0);
-  if (has_layers_) add(engagement.tip.z, 0);
-  for (const geometry::EngagedArc& arc : engagement.arcs) {
-    add(wrapped_rad(arc.from_rad - heading_rad), arc.to_rad - arc.from_rad);
-    add(arc.height_mm + arc.radius_mm, arc.width_mm);
-  }
-  return key;
-}
-
 void Reader::measure(const geometry::Engagement& engagement) {
   evaluator_ = nullptr;
-  last_ = 0;
-  last_heading_deg_ = 0;
-  if (move_key_ != 0 && !engagement.arcs.empty()) {
-    const float heading_rad = quick_atan2(engagement.direction.y, engagement.direction.x);
-    const std::uint64_t key = key_of(engagement, heading_rad);
-    const std::size_t slot = key % kKnownSlots;
-    if (places_[slot] == 0) {
-      places_[slot] = known_.size();
-      known_.emplace_back();
-    }
-    last_ = places_[slot];
-    last_heading_deg_ = degrees(heading_rad);
-    if (std::exchange(keys_[slot], key) == key) return;
-  }
-  known_[last_] = {evaluate(engagement), last_heading_deg_, false};
-}
-
-Reading Reader::recalled(double t) const {
-  Reading reading = known_[last_].reading;
-  reading.t = t;
-  if (const float turn_deg = last_heading_deg_ - known_[last_].heading_deg; turn_deg != 0) {
-    Sample& sample = reading.sample;
-    sample.engaged_from_deg += turn_deg;
-    sample.engaged_to_deg += turn_deg;
-    if (job_.fibres != Fibres::unknown) return reading;
-    const float turned_deg = sample.fibre_deg + turn_deg + 360;
-    sample.fibre_deg = reading.loads.fibre_deg =
-        turned_deg - 180 * static_cast<float>(static_cast<int>(turned_deg * (1.0F / 180)));
-  }
-  return reading;
+  if (!memory_.turn_to(move_key_, engagement)) memory_.entry().reading = evaluate(engagement);
 }
 
 Reading Reader::completed(const geometry::Engagement& engagement, double t) {
-  if (!std::exchange(known_[last_].has_feeds, true)) solve_feeds(engagement, known_[last_].reading);
-  return recalled(t);
-}
-
-std::uint64_t Reader::exact_key_of(const geometry::Engagement& engagement, double feed_mm_min) const {
-  const auto& [tip, direction, arcs] = engagement;
-  const gcode::Move& move = simulator_.move();
-  std::uint64_t key =
-      hash_of({tip.x, tip.y, tip.z, direction.x, direction.y, direction.z, static_cast<float>(feed_mm_min),
-               simulator_.rpm(), static_cast<double>(move.tool), static_cast<double>(move.spindle)});
-  for (const geometry::EngagedArc& arc : arcs) {
-    key = mixed(
-        key,
-        std::bit_cast<std::uint64_t>(std::array{arc.from_rad, arc.to_rad}) ^
-            std::rotl(std::bit_cast<std::uint64_t>(std::array{arc.height_mm + arc.radius_mm, arc.width_mm}),
-                      16));
-  }
-  return key;
+  ReadingMemory::Entry& entry = memory_.entry();
+  if (!std::exchange(entry.has_feeds, true)) solve_feeds(engagement, entry.reading);
+  return memory_.recalled(t);
 }
 
 forcemodel::Loads Reader::loads_of(const geometry::Engagement& engagement) {
   const gcode::Move& move = simulator_.move();
   if (trails_.to_follow != nullptr && !move.rapid && move.feed_mm_min == feeds_.lowest_mm_min) {
     if (const forcemodel::Loads* known =
-            trails_.to_follow->floor_loads(exact_key_of(engagement, move.feed_mm_min)))
+            trails_.to_follow->floor_loads({engagement, move, simulator_.rpm(), move.feed_mm_min}))
       return *known;
   }
   evaluator_ = &simulator_.evaluator_for(engagement);
@@ -216,7 +154,8 @@ void Reader::solve_feeds(const geometry::Engagement& engagement, Reading& readin
     if (evaluator_ == nullptr) evaluator_ = &simulator_.evaluator_for(engagement);
     const forcemodel::Loads loads = evaluator_->loads_at(trial_mm_min, simulator_.rpm());
     if (trails_.to_leave != nullptr && trial_mm_min == feeds_.lowest_mm_min)
-      trails_.to_leave->add_floor_loads(exact_key_of(engagement, trial_mm_min), loads);
+      trails_.to_leave->add_floor_loads({engagement, simulator_.move(), simulator_.rpm(), trial_mm_min},
+                                        loads);
     return worst_share(loads, job_.limits, tool).share();
   };
   double allowed_mm_min = highest_feed_mm_min(std::cref(share_at), low_mm_min, high_mm_min,

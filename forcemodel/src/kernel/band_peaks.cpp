@@ -1,196 +1,19 @@
-#include "kernel/band_sums.hpp"
-
-#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <span>
 #include <utility>
 
+#include "kernel/band_sums.hpp"
+
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/band_sums.cpp"
+#define HWY_TARGET_INCLUDE "kernel/band_peaks.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "base/lanes-inl.hpp"
-#include "kernel/fade-inl.hpp"
+#include "kernel/band_edge-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace grainforce::forcemodel::kernel::HWY_NAMESPACE {
-
-using namespace grainforce::HWY_NAMESPACE;
-
-constexpr std::size_t kPlaces = 16;  ///< On a band, or in a revolution.
-constexpr std::size_t kTrials = 32;  ///< Directions of an unknown fibre. The peaks try every other one.
-
-/// Each term of a GrainSeries in each trial.
-constexpr auto kTrialTerms = [] {
-  constexpr std::array kQuarter{1.0F,      0.980785F, 0.923880F, 0.831470F, 0.707107F,
-                                0.555570F, 0.382683F, 0.195090F, 0.0F};
-  const auto cosine = [&](std::size_t step) {
-    const std::size_t folded = std::min(step % kTrials, kTrials - step % kTrials);
-    return folded <= kTrials / 4 ? kQuarter[folded] : -kQuarter[kTrials / 2 - folded];
-  };
-  std::array<std::array<float, kTrials>, kGrainTerms> terms{};
-  for (std::size_t term = 0; term < kGrainTerms; ++term) {
-    for (std::size_t trial = 0; trial < kTrials; ++trial)
-      terms[term][trial] = cosine((term + 1) / 2 * trial + (term > 0 && term % 2 == 0 ? 3 * kTrials / 4 : 0));
-  }
-  return terms;
-}();
-
-/// One of some bands.
-struct Band {
-  const Bands& bands;
-  std::size_t index;
-
-  float operator[](Bands::Values Bands::*values) const { return (bands.*values)[index]; }
-  float grain(std::size_t term) const { return bands.grain[term][index]; }
-};
-
-/// A value that depends on the fibre's direction, as the terms of its series.
-template <Fibre kFibre>
-struct Series {
-  static constexpr std::size_t kTerms = kFibre == Fibre::unknown ? kGrainTerms : 1;
-
-  Floats terms[kTerms];
-
-  HWY_INLINE static Series none() {
-    Series series;
-    HWY_UNROLL(8) for (Floats& term : series.terms) term = zero();
-    return series;
-  }
-  HWY_INLINE void add(Floats value, const Series& factor) {
-    HWY_UNROLL(8)
-    for (std::size_t i = 0; i < kTerms; ++i) terms[i] = hn::MulAdd(value, factor.terms[i], terms[i]);
-  }
-};
-
-// With a = f·t and b = −f·n, cos 2GA and sin 2GA are (a² − b²) and 2ab over a² + b², so no angle is needed.
-HWY_INLINE Floats known_grain_factor(const PooledCoefficients& law, Band band, Floats sine, Floats cosine) {
-  const Floats a = hn::MulSub(all(band.grain(0)), sine, all(band.grain(1)) * cosine);
-  const Floats outward = hn::MulAdd(all(band.grain(0)), cosine, all(band.grain(1)) * sine);
-  const Floats b =
-      hn::NegMulAdd(outward, all(band[&Bands::sin_kappa]), all(band[&Bands::cos_kappa] * band.grain(2)));
-  const Floats in_plane = hn::MulAdd(a, a, hn::MulAdd(b, b, all(1e-12F)));
-  const Floats twice_b = (b + b) / in_plane;
-  const Floats cos_2ga = hn::NegMulAdd(twice_b, b, all(1));
-  const Floats sin_2ga = twice_b * a;
-  // A quarter of the exponent, so that a short series will do for its exponential.
-  const Floats cos_2 = all(law.grain_terms[0] / 4), sin_2 = all(law.grain_terms[1] / 4);
-  const Floats cos_4 = all(law.grain_terms[2] / 4), sin_4 = all(law.grain_terms[3] / 2);
-  const Floats x = hn::MulAdd(cos_2ga, hn::MulAdd(cos_4, cos_2ga, hn::MulAdd(sin_4, sin_2ga, cos_2)),
-                              sin_2ga * hn::NegMulAdd(cos_4, sin_2ga, sin_2));
-  Floats factor = hn::MulAdd(x, hn::MulAdd(x, hn::MulAdd(x, all(1.0F / 6), all(0.5F)), all(1)), all(1));
-  factor = factor * factor;
-  return hn::MulAdd(hn::MulSub(factor, factor, all(law.along_edge_factor)), in_plane,
-                    all(law.along_edge_factor));
-}
-
-/// The edge on short arcs of a band.
-struct Edge {
-  Floats sine, cosine, chip_share;
-
-  /// Chebyshev fits, good to 5e-5 within half a turn of zero.
-  HWY_INLINE Edge(Band band, Floats azimuth_rad) {
-    const Floats x2 = azimuth_rad * azimuth_rad;
-    const Floats x4 = x2 * x2;
-    const auto even = [&](float a, float b, float c, float d, float e) HWY_ATTR {
-      return hn::MulAdd(hn::MulAdd(all(e), x4, hn::MulAdd(all(d), x2, all(c))), x4,
-                        hn::MulAdd(all(b), x2, all(a)));
-    };
-    cosine = even(0.99995618F, -0.49977985F, 0.041488516F, -0.0013379243F, 1.8717598e-05F);
-    sine = even(0.9999959F, -0.16664606F, 0.0083166775F, -0.00019366198F, 2.1922649e-06F) * azimuth_rad;
-    chip_share = hn::MulSub(cosine, all(band[&Bands::sideways]), all(band[&Bands::rising]));
-  }
-
-  /// At the middle of the arc. The edge's own force fades in with the thinnest chips.
-  HWY_INLINE Floats tangential_n_mm(const BandCut& cut, Band band) const {
-    const Floats chip = hn::Max(chip_share, zero()) * all(cut.feed_per_tooth_mm);
-    return hn::MulAdd(hn::Min(chip, all(kFadeChipMm)), all(cut.edge_per_fade), chip) *
-           all(band[&Bands::level_n_mm2]);
-  }
-
-  HWY_INLINE Floats mean_tangential_n_mm(const BandCut& cut, Band band, Floats arc_rad) const {
-    const Floats chip = chip_share * all(cut.feed_per_tooth_mm);
-    const Floats spread =
-        hn::Abs(sine) * (arc_rad * all(0.5F * band[&Bands::sideways] * cut.feed_per_tooth_mm));
-    return hn::MulAdd(mean_faded_mm(chip, spread), all(cut.edge_per_fade), chip) *
-           all(band[&Bands::level_n_mm2]);
-  }
-};
-
-template <Fibre kFibre>
-HWY_INLINE Series<kFibre> grain_factor(const BandCut& cut, Band band, Floats sine, Floats cosine) {
-  Series<kFibre> grain;
-  if constexpr (kFibre == Fibre::ignored) {
-    grain.terms[0] = all(1);
-  } else if constexpr (kFibre == Fibre::known) {
-    grain.terms[0] = known_grain_factor(*cut.law, band, sine, cosine);
-  } else {
-    grain.terms[0] = all(band.grain(0));
-    const Floats cos_2 = hn::MulSub(cosine, cosine + cosine, all(1));
-    const Floats sin_2 = sine * (cosine + cosine);
-    const Floats cos_4 = hn::MulSub(cos_2, cos_2 + cos_2, all(1));
-    const Floats sin_4 = sin_2 * (cos_2 + cos_2);
-    const auto turn = [&](std::size_t term, Floats cos_n, Floats sin_n) HWY_ATTR {
-      grain.terms[term] = hn::MulAdd(all(band.grain(term)), cos_n, all(band.grain(term + 1)) * sin_n);
-      grain.terms[term + 1] = hn::MulSub(all(band.grain(term)), sin_n, all(band.grain(term + 1)) * cos_n);
-    };
-    turn(1, cos_2, sin_2);
-    turn(3, cos_4, sin_4);
-    turn(5, hn::MulSub(cos_4, cos_2 + cos_2, cos_2), hn::MulSub(sin_4, cos_2 + cos_2, sin_2));
-  }
-  return grain;
-}
-
-/// The sum over the lanes, for the worst fibre.
-template <Fibre kFibre>
-HWY_INLINE float worst_total(const Series<kFibre>& series) {
-  if constexpr (kFibre != Fibre::unknown) return sum_of(series.terms[0]);
-  std::array<float, kGrainTerms> totals{};
-  HWY_UNROLL(8)
-  for (std::size_t term = 0; term < series.kTerms; ++term) totals[term] = sum_of(series.terms[term]);
-  Floats most = zero();
-  for (std::size_t trial = 0; trial < kTrials; trial += lanes()) {
-    Floats value = all(totals[0]);
-    for (std::size_t term = 1; term < kGrainTerms; ++term)
-      value = hn::MulAdd(all(totals[term]), load(&kTrialTerms[term][trial]), value);
-    most = hn::Max(most, value);
-  }
-  return 1.003F * max_of(most);  // The most by which the trials fall short of every direction.
-}
-
-// Gauss–Legendre nodes crowd at the ends of a band, where the force fades out within a few degrees.
-template <Fibre kFibre, bool kHolding>
-BandMeans means_of(const BandCut cut, const Bands& bands) {
-  static constexpr std::array<float, kPlaces> kNodes{
-      -0.989401F, -0.944575F, -0.865631F, -0.755404F, -0.617876F, -0.458017F, -0.281604F, -0.095013F,
-      0.095013F,  0.281604F,  0.458017F,  0.617876F,  0.755404F,  0.865631F,  0.944575F,  0.989401F};
-  static constexpr std::array<float, kPlaces> kWeights{
-      0.027152F, 0.062254F, 0.095159F, 0.124629F, 0.149596F, 0.169157F, 0.182603F, 0.189451F,
-      0.189451F, 0.182603F, 0.169157F, 0.149596F, 0.124629F, 0.095159F, 0.062254F, 0.027152F};
-  auto torque = Series<kFibre>::none();
-  auto against_feed = torque;
-  Floats section = zero();
-  for (Band band{bands, 0}; band.index < bands.count; ++band.index) {
-    for (std::size_t i = 0; i < kPlaces; i += lanes()) {
-      const Edge edge(band, hn::MulAdd(load(&kNodes[i]), all(band[&Bands::half_span_rad]),
-                                       all(band[&Bands::middle_rad])));
-      const Series<kFibre> grain = grain_factor<kFibre>(cut, band, edge.sine, edge.cosine);
-      const Floats weight = load(&kWeights[i]) * all(band[&Bands::half_span_rad] * band[&Bands::width_mm]);
-      const Floats patch = weight * all(band[&Bands::radius_mm]);
-      section = hn::MulAdd(patch, edge.chip_share, section);
-      torque.add(edge.tangential_n_mm(cut, band) * patch, grain);
-      if constexpr (kHolding) {
-        const Floats ahead = hn::MulAdd(edge.cosine, all(band[&Bands::outward_ratio]), edge.sine);
-        const Floats along =
-            hn::MulAdd(ahead, all(cut.level_share), all(band[&Bands::upward_ratio] * cut.rising_share));
-        against_feed.add(edge.tangential_n_mm(cut, band) * weight * along, grain);
-      }
-    }
-  }
-  return {worst_total(torque), kHolding ? worst_total(against_feed) : 0, sum_of(section)};
-}
 
 /// Seeks the largest of each load in a revolution: at evenly spaced spindle angles, and then on each thin rib
 /// and closely round each summit, which is often a sharp one where a tooth enters or leaves the wood.
@@ -201,7 +24,9 @@ class BandPeaks {
       : cut_(cut),
         bands_(bands),
         strips_(strips),
-        levers_{SquaredLever::of(levers.deflection), SquaredLever::of(levers.stress[0]), SquaredLever::of(levers.stress[1]), SquaredLever::of(levers.stress[2]), SquaredLever::of(levers.stress[3])},
+        levers_{SquaredLever::of(levers.deflection), SquaredLever::of(levers.stress[0]),
+                SquaredLever::of(levers.stress[1]), SquaredLever::of(levers.stress[2]),
+                SquaredLever::of(levers.stress[3])},
         highest_{zero(), zero(), zero(), zero(), zero()},
         most_resultant_(all(1e-20F)),
         most_unopposed_(zero()) {}
@@ -393,11 +218,13 @@ class BandPeaks {
     }
   };
 
+  /// Each load for its own worst fibre.
   template <std::size_t kLevers>
   HWY_INLINE Peaks worst_of(const Resultant& sum) const {
     Floats force2 = zero(), worst_trial = zero(), lift = zero(), levered2[kLevers];
     for (Floats& most : levered2) most = zero();
-    const auto include = [&](Floats x, Floats y, Floats z, Floats moment_x, Floats moment_y, int trial) HWY_ATTR {
+    const auto include = [&](Floats x, Floats y, Floats z, Floats moment_x, Floats moment_y,
+                             int trial) HWY_ATTR {
       const Floats here2 = squares(x, y);
       const Floats product = hn::MulAdd(x, moment_x, y * moment_y);
       const Floats moment2 = squares(moment_x, moment_y);
@@ -405,7 +232,9 @@ class BandPeaks {
       force2 = hn::Max(force2, here2);
       if constexpr (kHolding) lift = hn::Max(lift, z);
       HWY_UNROLL(5) for (std::size_t i = 0; i < kLevers; ++i) {
-        levered2[i] = hn::Max(levered2[i], hn::MulAdd(all(levers_[i].by_moment2), moment2, hn::MulAdd(all(levers_[i].by_product), product, here2)));
+        levered2[i] =
+            hn::Max(levered2[i], hn::MulAdd(all(levers_[i].by_moment2), moment2,
+                                            hn::MulAdd(all(levers_[i].by_product), product, here2)));
       }
     };
     const auto& [x, y, z, moment_x, moment_y, sizes] = sum;
@@ -414,9 +243,11 @@ class BandPeaks {
       HWY_UNROLL(8) for (std::size_t trial = 0; trial < kTrials / 2; trial += 2) {
         const auto term = [&](std::size_t i) HWY_ATTR { return all(kTrialTerms[i][trial]); };
         const auto both_of = [&](const Series<kFibre>& series) HWY_ATTR {
-          const auto plus = [&](std::size_t i, Floats rest) HWY_ATTR { return kTrialTerms[i][trial] == 0 ? rest : hn::MulAdd(series.terms[i], term(i), rest); };
-          const Floats even = plus(3, plus(4, series.terms[0]));
-          const Floats odd = trial == 0 ? plus(1, series.terms[5]) : plus(1, plus(2, plus(5, series.terms[6] * term(6))));
+          const Floats* terms = series.terms;
+          const Floats even = hn::MulAdd(terms[3], term(3), hn::MulAdd(terms[4], term(4), terms[0]));
+          const Floats odd =
+              hn::MulAdd(terms[1], term(1),
+                         hn::MulAdd(terms[2], term(2), hn::MulAdd(terms[5], term(5), terms[6] * term(6))));
           return Both{even + odd, even - odd};
         };
         const Both xs = both_of(x), ys = both_of(y), zs = both_of(z);
@@ -442,22 +273,6 @@ class BandPeaks {
   alignas(64) std::array<float, kPlaces> waiting_{};
 };
 
-template <typename Action>
-HWY_INLINE auto for_cut(const BandCut& cut, const Action& action) {
-  const auto with_fibre = [&]<Fibre kFibre>() HWY_ATTR {
-    return cut.with_holding_forces ? action.template operator()<kFibre, true>()
-                                   : action.template operator()<kFibre, false>();
-  };
-  if (cut.fibre == Fibre::unknown) return with_fibre.template operator()<Fibre::unknown>();
-  if (cut.fibre == Fibre::known) return with_fibre.template operator()<Fibre::known>();
-  return with_fibre.template operator()<Fibre::ignored>();
-}
-
-BandMeans sum_bands(const BandCut& cut, const Bands& bands) {
-  return for_cut(
-      cut, [&]<Fibre kFibre, bool kHolding>() HWY_ATTR { return means_of<kFibre, kHolding>(cut, bands); });
-}
-
 ForceSums find_peaks(const BandCut& cut, const Bands& bands, const Strips& strips, const Levers& levers) {
   return for_cut(cut, [&]<Fibre kFibre, bool kHolding>()
                           HWY_ATTR { return BandPeaks<kFibre, kHolding>(cut, bands, strips, levers).run(); });
@@ -469,12 +284,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace grainforce::forcemodel::kernel {
 
-HWY_EXPORT(sum_bands);
 HWY_EXPORT(find_peaks);
-
-BandMeans sum_bands(const BandCut& cut, const Bands& bands) {
-  return HWY_DYNAMIC_DISPATCH(sum_bands)(cut, bands);
-}
 
 ForceSums find_peaks(const BandCut& cut, const Bands& bands, const Strips& strips, const Levers& levers) {
   return HWY_DYNAMIC_DISPATCH(find_peaks)(cut, bands, strips, levers);
