@@ -58,6 +58,10 @@ Curve Curve::part(double t_from, double t_to) const {
 // An arc reaches farthest where it crosses one of the four axis directions of its plane.
 void Curve::include_extremes(Box& box) const {
   const auto [u, v, normal] = axes_of(plane);
+  const auto stays_on_one_side = [&](int axis) {
+    return (from[axis] - centre[axis]) * (to[axis] - centre[axis]) > 0;
+  };
+  if (std::abs(sweep_rad) < kPi / 2 && stays_on_one_side(u) && stays_on_one_side(v)) return;
   const double start_rad = std::atan2(from[v] - centre[v], from[u] - centre[u]);
   const double radius = std::max(radius_mm(), radius_at(*this, to));
   for (int quarter = 0; quarter < 4; ++quarter) {

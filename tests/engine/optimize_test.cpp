@@ -160,6 +160,16 @@ TEST(Optimize, ReportsALongReliefAsAnAnalysisOfItsOutputDoes) {
   EXPECT_GT(result.before.summary.max_load, 1.2);
 }
 
+// A correction is first tried in memory, where any feed can be set.
+TEST(Optimize, ALineThatCannotTakeItsFeedStaysOverloaded) {
+  const std::string full_line = "G1X50." + std::string(70, '0') + "F60\n";
+  const Optimization result = optimized(start + "G1 Z-3 F300\nG93\n" + full_line + "G94\n", plain_job(20));
+  EXPECT_NE(result.bytes.find(full_line), std::string::npos);
+  EXPECT_EQ(result.program.moves.back().feed_mm_min, 3000);
+  EXPECT_NEAR(result.after.summary.max_power_w, 40 * 6 * 3 * 3000 / 60e3, 0.2);
+  EXPECT_EQ(result.after.summary.verdict, Verdict::overloaded);
+}
+
 TEST(Optimize, DoesNotChatterOverAComb) {
   std::string text = start;
   for (int x = 0; x <= 160; x += 8) text += fmt::format("G0 X{} Y-10\nG1 Z-6 F500\nY10\nG0 Z5\n", x);
