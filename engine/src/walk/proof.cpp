@@ -55,7 +55,11 @@ void Proof::follow_new_pieces(const Simulation& rewritten) {
 void Proof::check(const Simulation& rewritten, const RunControl& control) {
   const std::vector<gcode::Move>& moves = rewritten.program().moves;
   const bool is_first = pieces_.empty();
-  is_first ? take_from_original(rewritten) : follow_new_pieces(rewritten);
+  if (is_first) {
+    take_from_original(rewritten);
+  } else {
+    follow_new_pieces(rewritten);
+  }
   std::vector<bool> is_stale(moves.size() + 1);
   for (std::size_t move = 0; move < moves.size(); ++move) {
     const auto feed_mm_min = static_cast<float>(moves[move].feed_mm_min);

@@ -25,8 +25,7 @@ class LevelDescent {
     waiting_.start(place_);
     wood_.covers.start(place_, waiting_);
     for (const std::uint32_t chain : shaping_) {
-      if (!take(chain, (1U << tree_.chains[chain].count) - 1) || waiting_.count > LevelChords::kMost)
-        return false;
+      if (!take(chain, (1U << tree_.chains[chain].count) - 1) || !make_room()) return false;
     }
     if (!cover_waiting() || !settle()) return false;
     for (NearChains search(tree_, place_); !wood_.wood().empty();) {
@@ -42,7 +41,7 @@ class LevelDescent {
       const Chain& chain = tree_.chains[index];
       const std::uint32_t bits = sweeps_near(tree_, place_, chain, bounds_) & ~plain_bits(chain, place_);
       if (bits != 0) append_chords(tree_, index, bits, waiting_);
-      if (waiting_.count > LevelChords::kMost && !cover_waiting()) return false;
+      if (!make_room()) return false;
     }
     return cover_waiting() && !wood_.may_be_cut_by(first);
   }
@@ -53,6 +52,8 @@ class LevelDescent {
     waiting_.count = 0;
     return fits;
   }
+
+  HWY_INLINE bool make_room() { return waiting_.count <= LevelChords::kMost || cover_waiting(); }
 
   /// Its plain sweeps wait until they fill a vector, and its awkward ones until the wood is known.
   HWY_INLINE bool take(std::uint32_t index, std::uint32_t bits) {
