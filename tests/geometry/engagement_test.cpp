@@ -119,8 +119,9 @@ TEST(RepeatedPath, TheDeepestEarlierPassCountsInAnyOrder) {
 
 TEST(SweepTree, OnePassIsFoundAmongThousandsWhoseBoxesHoldTheTool) {
   for (const Profile& tool : {Profile::flat(2 * kRadiusMm), Profile::ball(2 * kRadiusMm)}) {
-    std::vector<Curve> decoys;
-    for (int i = 0; i < 20'000; ++i) decoys.push_back({{-60, -40 + 1e-3 * i, -9}, {40, 60, -1 - 1e-4 * i}});
+    std::vector<Curve> decoys(20'000);
+    for (int i = 0; i < std::ssize(decoys); ++i)
+      decoys[i] = {{-60, -40 + 1e-3 * i, -9}, {40, 60, -1 - 1e-4 * i}};
     const Curve cut{{-5, 0, -8}, {5, 0, -8}};
     for (const double z : {-2.0, -4.0, -7.0}) {
       const Curve pass{{-20, 0, z}, {20, 0, z}};

@@ -122,8 +122,7 @@ std::vector<Finding> findings_of(const Simulation& simulation, const Analysis& a
     if (status == MoveStatus::compensated) add_move(compensated, i);
     if (status == MoveStatus::unmodelled_tool) add_move(tools[move.tool].unmodelled, i);
     if (status == MoveStatus::no_rpm) add_move(no_rpm, i);
-    if (exceeds_axis_rate(job.machine, move))
-      add_move(above_axis_rate, i);
+    if (exceeds_axis_rate(job.machine, move)) add_move(above_axis_rate, i);
     if (analysis.moves[i].sample_count == 0) continue;
     if (move.spindle == gcode::Spindle::off) add_move(spindle_off, i);
     note_cut(job, move, i, analysis.samples_of(i), tools[move.tool]);

@@ -45,7 +45,7 @@ void Proof::follow_new_pieces(const Simulation& rewritten) {
       std::exchange(walked_.moves, std::vector<MoveResult>(origins.size()));
   for (std::size_t i = 0, known = 0; i < origins.size(); ++i) {
     pieces_[i] = Piece::of(origins[i]);
-    while (known + 1 < pieces.size() && pieces[known] < pieces_[i]) ++known;
+    while (known + 1 < pieces.size() && pieces[known].starts_before(pieces_[i])) ++known;
     if (pieces[known] != pieces_[i]) continue;
     feeds_mm_min_[i] = feeds_mm_min[known];
     walked_.moves[i] = results[known];

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
+#include <utility>
 #include <vector>
 
 #include "walk/walk.hpp"
@@ -31,7 +31,10 @@ class Proof {
     static Piece of(const gcode::MoveOrigin& origin) {
       return {origin.move, static_cast<float>(origin.from_t), static_cast<float>(origin.to_t)};
     }
-    auto operator<=>(const Piece&) const = default;
+    bool operator==(const Piece&) const = default;
+    bool starts_before(const Piece& other) const {
+      return std::pair(move, from_t) < std::pair(other.move, other.from_t);
+    }
   };
 
   void take_from_original(const Simulation& rewritten);
