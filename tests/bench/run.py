@@ -44,9 +44,9 @@ def run_once(command: list[str]) -> Cost:
     return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
 
 
-def best_costs(*commands: list[str], repeats: int = REPEATS) -> list[Cost]:
+def best_costs(*commands: list[str]) -> list[Cost]:
     """The commands take turns, so that a busy spell on the machine slows them all."""
-    rounds = [[run_once(command) for command in commands] for _ in range(repeats)]
+    rounds = [[run_once(command) for command in commands] for _ in range(REPEATS)]
     return [min(costs) for costs in zip(*rounds)]
 
 
@@ -108,13 +108,16 @@ def write(path: Path, lines: Iterator[str]) -> Path:
 
 
 def print_extremes(folder: Path) -> None:
-    def cost(lines: Iterator[str], repeats: int) -> Cost:
-        return best_costs(grainforce("analyze", write(folder / "extreme.nc", lines)), repeats=repeats)[0]
+    def analyze(name: str, lines: Iterator[str]) -> list[str]:
+        return grainforce("analyze", write(folder / name, lines))
 
-    print(f"100 lines: {1000 * cost(programs.clearing(93), REPEATS).seconds:.0f} ms")
-    print(f"full sheet, 1 mm bit: {cost(programs.sheet(), 1).mebibytes:.0f} MiB")
-    small, large = cost(programs.clearing(200_000), 3), cost(programs.clearing(2_000_000), 2)
-    print(f"200,000 to 2,000,000 lines: time x{large.seconds / small.seconds:.1f}, "
+    print(f"100 lines: {1000 * best_costs(analyze('tiny.nc', programs.clearing(93)))[0].seconds:.0f} ms")
+    print(f"full sheet, 1 mm bit: {run_once(analyze('sheet.nc', programs.sheet())).mebibytes:.0f} MiB")
+    # Ten runs in a row last as long as the large one, so a quiet spell favours neither.
+    ten_times = ["sh", "-c", 'for run in $(seq 10); do "$@" || [ $? = 1 ] || exit 2; done', "sh"]
+    small, large = best_costs([*ten_times, *analyze("small.nc", programs.clearing(200_000))],
+                              analyze("large.nc", programs.clearing(2_000_000)))
+    print(f"200,000 to 2,000,000 lines: time x{10 * large.seconds / small.seconds:.1f}, "
           f"memory x{large.mebibytes / small.mebibytes:.1f}")
 
 
