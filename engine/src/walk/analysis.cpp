@@ -87,22 +87,10 @@ RemovedWood removed_wood(std::span<const MoveResult> moves) {
 
 FirstPass pass_of(const gcode::Program& program, const Job& job, const RunControl& control,
                   bool is_for_proof) {
-  FirstPass pass;
-  std::vector<double> station_ends;
-  // It waits, so that of two refusals the same one is given on any number of threads.
-  std::exception_ptr too_long;
-  parallel_tasks(control.threads, {[&] {
-                                     try {
-                                       pass.simulation = std::make_unique<Simulation>(program, job);
-                                     } catch (const InputError&) {
-                                       too_long = std::current_exception();
-                                     }
-                                   },
-                                   [&] {
-                                     pass.batches = divide_into_batches(program, job);
-                                     station_ends = refuse_crowded_work(program, job);
-                                   }});
-  if (too_long) std::rethrow_exception(too_long);
+  // These refusals come before the stock is swept, which can itself take seconds and a gigabyte.
+  FirstPass pass{.batches = divide_into_batches(program, job)};
+  const std::vector<double> station_ends = refuse_crowded_work(program, job);
+  pass.simulation = std::make_unique<Simulation>(program, job);
   refuse_hair_thin_bit(*pass.simulation, station_ends);
   Analysis walked = walk(*pass.simulation, pass.batches, control, is_for_proof ? &pass.trails : nullptr);
   pass.analysis = summed_up(std::move(walked), *pass.simulation, control.threads);
