@@ -28,6 +28,12 @@ struct Cancelled : std::exception {
   const char* what() const noexcept override { return "cancelled"; }
 };
 
+/// Into gcode::Program::moves; `end` is past the last.
+struct MoveRange {
+  std::size_t first = 0;
+  std::size_t end = 0;
+};
+
 /// The conditions in forcemodel::ValidRange, and then any of them.
 enum RangeCheck : std::uint8_t {
   kChipRange,

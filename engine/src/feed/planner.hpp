@@ -13,12 +13,6 @@ namespace grainforce {
 std::vector<gcode::FeedEdit> plan_feeds(const gcode::Program& program, const Job& job,
                                         const Analysis& analysis, int threads);
 
-/// Into gcode::Program::moves; `end` is past the last.
-struct MoveRange {
-  std::size_t first = 0;
-  std::size_t end = 0;
-};
-
 /// The feeds for each range, planned from Sample::limit_feed_mm_min. They are for timing, and never for
 /// writing.
 std::vector<std::vector<gcode::FeedEdit>> estimate_feeds(const gcode::Program& program, const Job& job,

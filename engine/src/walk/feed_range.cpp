@@ -82,6 +82,7 @@ double axis_limited_feed_mm_min(const Machine& machine, const Curve& path) {
 }
 
 bool exceeds_axis_rate(const Machine& machine, const gcode::Move& move) {
+  constexpr double kAxisRateSlack = 1.001;  // Rounding alone can put a feed this far over.
   return move.feed_mm_min > std::min(machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min) &&
          move.feed_mm_min > kAxisRateSlack * axis_limited_feed_mm_min(machine, move.path);
 }

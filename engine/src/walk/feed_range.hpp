@@ -36,9 +36,6 @@ double rounded_down_mm_min(const gcode::Move& move, double feed_mm_min);
 /// A feed under this share of the floor rubs: rounding alone can put it a little under.
 inline constexpr double kFloorSlack = 0.995;
 
-/// A feed within this ratio of an axis rate is at that rate: rounding alone can put it there.
-inline constexpr double kAxisRateSlack = 1.001;
-
 /// The highest feed along a path at which no axis exceeds its rate.
 double axis_limited_feed_mm_min(const Machine& machine, const Curve& path);
 

@@ -3,17 +3,15 @@
 #include <span>
 #include <vector>
 
+#include "engine/analysis.hpp"
 #include "walk/simulation.hpp"
 
 // A small file can ask for endless work. These refuse it early, by the limits that docs/performance.md
 // states.
 namespace grainforce {
 
-/// Consecutive moves that one thread walks.
-struct Batch {
-  std::size_t first, end;
-};
-using Batches = std::vector<Batch>;
+/// Each is some consecutive moves that one thread walks.
+using Batches = std::vector<MoveRange>;
 
 /// Batches are about equal in work, and do not depend on the number of threads. Throws InputError for a cut
 /// that is too long to simulate.

@@ -74,7 +74,7 @@ class Covers {
              now_.cosine * rewind.cosine - now_.sine * rewind.sine,
              now_.sine * rewind.cosine + now_.cosine * rewind.sine};
     tip_z_ = tip.z + std::min(0.0F, rewind.shift.z);
-    floor_mm_ = std::max(0.0, place.stock_span.bottom_mm);
+    floor_mm_ = place.side_floor_mm();
     travel_mm_ = place.travel_mm - chords.origin_travel_mm;
     count_ = 0;
   }

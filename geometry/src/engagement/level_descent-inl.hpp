@@ -34,7 +34,7 @@ class LevelDescent {
       if (!try_chains(chains)) return false;
     }
     if (!try_waiting()) return false;
-    if (changes_ > 0) note_shaping_chains();
+    if (has_changed_) note_shaping_chains();
     if (wood_.wood().empty() || awkward_count_ == 0) return true;
     const std::size_t first = wood_.covers.count();
     for (const std::uint32_t index : std::span(awkward_.data(), awkward_count_)) {
@@ -115,7 +115,7 @@ class LevelDescent {
       wood_.covers.drop_from(first);
       return true;
     }
-    ++changes_;
+    has_changed_ = true;
     return settle();
   }
 
@@ -135,7 +135,7 @@ class LevelDescent {
   LevelWood& wood_;
   Bounds bounds_{};
   Bounds on_bed_{};
-  std::uint32_t changes_ = 0;
+  bool has_changed_ = false;
   std::size_t awkward_count_ = 0;
   std::array<std::uint32_t, 24> awkward_{};
 };

@@ -122,8 +122,8 @@ void NoseSurvey::choose_more_rings(std::size_t room) {
     engaged_mm += gap_mm * in_wood;
     // Power goes by area; but a tooth's force goes by the length of edge in wood, however narrow the arc.
     const int differing = count_bits(lower.seen() ^ upper.seen());
-    const int weighed = differing * (5 - 2 * in_wood);
-    gaps[count] = {lower.length_mm, gap_mm, static_cast<float>(differing & -static_cast<int>(weighed >= 3))};
+    const int weighed = in_wood == 2 ? differing : 3 * differing;
+    gaps[count] = {lower.length_mm, gap_mm, static_cast<float>(weighed >= 3 ? differing : 0)};
     count += weighed >= 2 ? 1 : 0;
   }
   const float per_area = 2 / (kAreaTolerance * area + 1e-20F);
@@ -134,7 +134,7 @@ void NoseSurvey::choose_more_rings(std::size_t room) {
     const float doubt = gap.width_mm * std::max(gap.differing * per_area, per_edge);
     const std::size_t more = static_cast<int>(doubt > 1) + 2 * static_cast<int>(doubt > 2);
     if (asked + more > room) break;
-    const float step_mm = gap.width_mm * (0.625F - 0.125F * more);
+    const float step_mm = gap.width_mm * (more == 3 ? 0.25F : 0.5F);
     for (int k = 0; k < 3; ++k) points_.length_mm[asked + k] = gap.from_mm + step_mm * (k + 1);
     asked += more;
   }

@@ -31,6 +31,8 @@ struct Place {
   bool is_slab = false;  ///< ...or is exactly the stock there.
 
   const Profile& tool() const { return *outline->profile; }
+  /// The lowest wood that the cylinder above the nose can meet.
+  double side_floor_mm() const { return std::max(tool().nose_height_mm(), stock_span.bottom_mm); }
   /// The stock at a point beside the tip, in heights above the tip. Over a stretch, all that the point meets.
   Column column_at(float x_mm, float y_mm) const;
 };

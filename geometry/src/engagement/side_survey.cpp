@@ -24,7 +24,7 @@ constexpr float kLeastStep = 0.08F;
 
 void SideSurvey::start(const Place& place) {
   place_ = &place;
-  floor_mm_ = std::max(place.tool().nose_height_mm(), place.stock_span.bottom_mm);
+  floor_mm_ = place.side_floor_mm();
   round_ = 0;
   stations_.clear();
   columns_.clear();

@@ -227,8 +227,7 @@ void SweepTree::find_outdone_chains() {
     std::uint32_t& slot = latest[hash_of({chain.origin.x, chain.origin.y, first.end_x + first.unit_x,
                                           first.unit_y + first.run_mm}) &
                                  (latest.size() - 1)];
-    if (slot < i && outdoes(chain, chains[slot]))
-      chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
+    if (slot < i && outdoes(chain, chains[slot])) chains[slot].outdone_at = chain.first_sweep + chain.count;
     slot = i;
   }
 }

@@ -172,8 +172,8 @@ void EngagementFinder::State::survey_side() {
 void EngagementFinder::State::survey(double ahead_mm) {
   place.heading_rad = quick_atan2(place.direction.y, place.direction.x);
   survey_nose();
-  const double floor_mm = std::max(place.tool().nose_height_mm(), place.stock_span.bottom_mm);
-  if (norm_xy(place.direction) <= 1e-6 || place.stock_span.top_mm <= floor_mm + kSliverMm) return;
+  if (norm_xy(place.direction) <= 1e-6 || place.stock_span.top_mm <= place.side_floor_mm() + kSliverMm)
+    return;
   if (!level_side.survey(tree, place, ahead_mm, traces)) survey_side();
 }
 
