@@ -18,7 +18,8 @@ constexpr auto kOtherFlags = std::to_array<Flag>({{"power", "--max-power"},
                                                   {"force", "--max-force"},
                                                   {"exempt_tools", "--exempt-tool"},
                                                   {"exempt_operations", "--exempt-operation"},
-                                                  {"after.tool", "--after-tool"}});
+                                                  {"after.tool", "--after-tool"},
+                                                  {"after.flip", "--after-flip"}});
 
 std::string terminal_name(std::string key) {
   if (const auto other = std::ranges::find(kOtherFlags, key, &Flag::key); other != kOtherFlags.end())

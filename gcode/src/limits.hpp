@@ -12,6 +12,7 @@ inline constexpr int kMaxExpressionDepth = 64;
 inline constexpr double kMaxCoordinateMm = 100'000;
 inline constexpr double kMaxArcRadiusMm = 10'000'000;
 inline constexpr double kMaxArcLengthMm = 1'000'000;
+inline constexpr double kMaxAngleDeg = 10'000'000;
 inline constexpr double kMaxOffsetMm = 1000;
 inline constexpr int kMaxArcTurns = 1000;
 inline constexpr int kMaxPecks = 10'000;

@@ -106,6 +106,7 @@ struct SourceMap {
   std::map<std::uint32_t, double> lowest_feed_words;
   /// Where another run may leave or join this one with the S in force, as counts of `spindle_lines`.
   std::vector<std::uint32_t> speed_forks;
+  bool is_translation = false;  ///< Of a text in another language.
   bool has_forks = false;
   bool ends_after_fork = false;  ///< As Step::after_fork, after the last step.
   Dialect dialect;

@@ -1,11 +1,12 @@
 // A parallel projection from the stock's millimetres to the map's CSS pixels.
 
 const MAX_PIXELS_PER_MM = 400;
-const MAX_TILT = Math.PI / 2;
 
 export class Camera {
   turn = 0;
   tilt = 0;
+  /** Beyond a right angle it looks from below. */
+  mostTilt = Math.PI / 2;
   scale = 1;
   /** Where the origin is on the map. */
   x = 0;
@@ -84,7 +85,7 @@ export class Camera {
   orbit(turn, tilt) {
     const [x, y] = this.project(this.#pivot);
     this.turn += turn;
-    this.tilt = Math.min(Math.max(this.tilt + tilt, 0), MAX_TILT);
+    this.tilt = Math.min(Math.max(this.tilt + tilt, 0), this.mostTilt);
     this.bring(this.#pivot, x, y);
   }
 }

@@ -65,6 +65,7 @@ export class PathMap {
     this.#stock = stock;
     this.#box = boxOfInterest(report.data);
     this.#renderer = renderer;
+    if (report.data.pieces[0].axis !== null) this.#camera.mostTilt = Math.PI;
     this.#listen();
     let run = report.state.place.run;
     report.watch((state, changed) => {

@@ -18,7 +18,7 @@ interface Notes {
 
 /** One value for each point, in running order. */
 type TrackColumn =
-  | "x" | "y" | "z" | "time" | "approach" | "feed" | "power" | "force" | "load" | "heading" | "line" | "tool"
+  | "x" | "y" | "z" | "time" | "approach" | "feed" | "power" | "force" | "load" | "heading" | "angle" | "line" | "tool"
   | "operation" | "frame" | "rpm" | "reversed" | "limit" | "grain" | "fibre" | "engagedFrom" | "engagedSweep"
   | "depth" | "mark";
 type Track = Record<TrackColumn, Column>;
@@ -93,6 +93,8 @@ interface Blank extends Grid {
 /** The carved solid of carved_solid.hpp, and the bounds of its stock. */
 interface Piece {
   frame: number;
+  /** 0 or 1 where the stock turns about X or Y. Such a piece is only shown finished, and in wood. */
+  axis: number | null;
   hasGrain: boolean;
   min: number[];
   max: number[];

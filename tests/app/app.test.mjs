@@ -235,9 +235,9 @@ test("a program that has already run takes its wood away", () => withApp(browser
 
 test("a refusal shows the line and the remedy, and names and text stay text", () => withApp(browser, async (page) => {
   const markup = "<img src=x onerror=alert[1]>";
-  await drop(page, { [`${markup}.nc`]: FUSION.replace("G1 Y60.", `G1 Y60. A90. (${markup})`) });
+  await drop(page, { [`${markup}.nc`]: FUSION.replace("G1 Y60.", `G1 Y60. C90. (${markup})`) });
   await settled(page);
-  assert.equal(await page.locator("#refusal [aria-current]").textContent(), `16G1 Y60. A90. (${markup})`);
+  assert.equal(await page.locator("#refusal [aria-current]").textContent(), `16G1 Y60. C90. (${markup})`);
   assert.ok((await page.locator("#refusal").innerText()).includes(`Line 16 of ${markup}.nc`));
 
   const hostile = FUSION.replace("TRACE1", `Begin operation: </script>${markup}`);

@@ -137,7 +137,7 @@ TEST_F(Cli, OptimizeStillWritesWhereAnOverloadIsLeft) {
 
 TEST_F(Cli, SeveralProgramsAreWrittenAllOrNotAtAll) {
   folder_.write("more/other.tap", kSlot);
-  folder_.write("bad.nc", "G0 X0 Y0 Z0\nG1 A90 F100\n");
+  folder_.write("bad.nc", "G0 X0 Y0 Z0\nG1 C90 F100\n");
   expect_refusal(run_job("optimize slot.nc bad.nc -o safe --max-power 15"), "bad.nc:2");
   EXPECT_FALSE(folder_.has("safe"));
   EXPECT_EQ(run_job("optimize slot.nc more/other.tap -o safe --json safe --max-power 15").status, 0);

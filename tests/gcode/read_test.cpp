@@ -329,7 +329,7 @@ TEST(Refuse, NamesTheLineAndTheCause) {
       {"G0 X\xE2\x88\x92"s + "1", "X is not followed by a number"},
       {"G0 X1 X2", "twice"},
       {"G0 G1 X1", "two motion codes"},
-      {"G0 X1 B90", "rotary axis (B)"},
+      {"G0 X1 C90", "rotary axis (C)"},
       {"G0 W1", "W axis"},
       {"G1 X1 E0.04 F900", "3D printer"},
       {"G0 E1 X1", "a work offset"},

@@ -97,7 +97,7 @@ double last_area(std::span<const Curve> moves, const Profile& tool) {
   std::uint32_t last = 0;
   for (const Curve& move : moves) {
     // Moves in the air keep the passes apart, as in a real program.
-    for (int i = 0; i < 8; ++i) volume.add({{0, 0, 5}, {0, 0, 5}}, tool);
+    for (int i = 0; i < 8; ++i) volume.add(Curve{{0, 0, 5}, {0, 0, 5}}, tool);
     last = volume.add(move, tool);
   }
   volume.finish();

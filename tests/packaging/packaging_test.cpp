@@ -113,7 +113,7 @@ TEST(Installed, ManualAndCompletionHoldEveryCommandAndOption) {
 TEST(Installed, CompletionKnowsValues) {
   EXPECT_EQ(completions("grainforce analyze groove.n"), Words{"groove.nc"});
   EXPECT_EQ(completions("grainforce optimize -o groove.n"), Words{"groove.nc"});
-  EXPECT_EQ(completions("grainforce analyze --z-zero "), (Words{"top", "bed"}));
+  EXPECT_EQ(completions("grainforce analyze --z-zero "), (Words{"top", "bed", "axis"}));
   EXPECT_EQ(completions("grainforce analyze --rpm "), Words{});
   EXPECT_EQ(completions("grainforce list ma"), (Words{"materials", "machines"}));
   EXPECT_TRUE(completions("grainforce analyze --material waln").contains("walnut"));

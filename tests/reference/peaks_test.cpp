@@ -3,7 +3,7 @@
 
 #include "engine/fixture.hpp"
 #include "engine/optimize.hpp"
-#include "reference/random_job.hpp"
+#include "reference/random_rotary_job.hpp"
 #include "reference/seeds.hpp"
 #include "reference/slow_reference.hpp"
 
@@ -39,8 +39,9 @@ class Tally {
 };
 
 /// The job held to 60 % of its peak power or force, with a floor that lets a feed cure it.
+template <typename Random>
 Walked overloaded_job(unsigned seed, const std::string& more_feed_rules = "") {
-  const RandomJob random(seed);
+  const Random random(seed);
   const Summary free = Walked(random.program, random.job).analysis.summary;
   const std::string limit = seed % 2 == 0 ? fmt::format("power = {}", 0.6 * free.max_power_w + 1e-3)
                                           : fmt::format("force = {}", 0.6 * free.max_peak_force_n + 1e-3);
@@ -48,10 +49,11 @@ Walked overloaded_job(unsigned seed, const std::string& more_feed_rules = "") {
                                       random.job, limit, more_feed_rules)};
 }
 
-TEST(Peaks, NoMoveReadsLow) {
+template <typename Random>
+void expect_none_low(unsigned quick) {
   Tally errors;
-  for_each_seed(28, [&](unsigned seed) {
-    const Walked walked = overloaded_job(seed);
+  for_each_seed(quick, [&](unsigned seed) {
+    const Walked walked = overloaded_job<Random>(seed);
     const std::vector<TrueLoads> truth = slow_reference(walked.program, walked.job);
     const Summary& summary = walked.analysis.summary;
     for (std::size_t i = 0; i < truth.size(); ++i) {
@@ -69,10 +71,15 @@ TEST(Peaks, NoMoveReadsLow) {
   EXPECT_LT(errors.percentile(95), 0.08);
 }
 
+TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
+
+TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(7); }
+
+template <typename Random = RandomJob>
 void expect_limits_hold(unsigned quick, const std::string& feed_rules) {
   Tally loads, passes;
   for_each_seed(quick, [&](unsigned seed) {
-    const Walked walked = overloaded_job(seed, feed_rules);
+    const Walked walked = overloaded_job<Random>(seed, feed_rules);
     const Optimization result = optimize(walked.program, walked.job);
     passes.add(result.after.overloads.empty() ? 1 : 0);
     if (!result.after.overloads.empty()) return;
@@ -87,6 +94,8 @@ void expect_limits_hold(unsigned quick, const std::string& feed_rules) {
 }
 
 TEST(Peaks, WhatOptimizePassesHoldsItsLimits) { expect_limits_hold(14, ""); }
+
+TEST(Peaks, ItHoldsThemOnATurningBlank) { expect_limits_hold<RandomRotaryJob>(4, ""); }
 
 TEST(Peaks, ItHoldsThemAtTheFastestFeeds) {
   expect_limits_hold(14, "fastest = true\n[machine]\nname = 'vfd-2200'\n");

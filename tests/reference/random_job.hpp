@@ -30,7 +30,7 @@ class RandomJob {
   std::string program;
   std::string job;  ///< With no [limits], [feed] or [machine].
 
- private:
+ protected:
   // The standard's distributions differ between libraries; the engine does not.
   double between(double low, double high) {
     return std::lerp(low, high, static_cast<double>(random_()) / 4294967296.0);

@@ -56,6 +56,64 @@ struct Pass {
   }
 };
 
+/// Takes a point or a direction of the machine's frame to the stock's, where that has turned by an angle.
+struct Spin {
+  static Spin of(int along, double angle_rad) { return {along, std::cos(angle_rad), std::sin(angle_rad)}; }
+  /// Good to 1e-8 within 4°.
+  static Spin slight(int along, double rad) {
+    const double square = rad * rad;
+    return {along, 1 - square / 2 + square * square / 24, rad * (1 - square / 6)};
+  }
+
+  Vec3 operator()(Vec3 way) const {
+    if (along == 0) return {way.x, cosine * way.y - sine * way.z, sine * way.y + cosine * way.z};
+    return {cosine * way.x + sine * way.z, way.y, cosine * way.z - sine * way.x};
+  }
+
+  int along = 0;
+  double cosine = 1, sine = 0;
+};
+
+/// A pass on a stock that has an axis. Its points are from that axis.
+struct TurningPass : Pass {
+  Spin back_from_middle;
+  double turn_rad = 0;
+
+  /// The tool is asked at each moment, as it really stands.
+  bool holds_in_stock(Vec3 own) const {
+    const Vec3 point = back_from_middle(own);
+    if (turn_rad == 0) return holds(point);
+    const int along = back_from_middle.along;
+    const auto offset_at = [&](double t) {
+      return Spin::slight(along, (0.5 - t) * turn_rad)(point) - from - (to - from) * t +
+             Vec3{0, 0, margin_mm};
+    };
+    const auto outside = [&](Vec3 offset) {
+      return std::max(-offset.z, norm_xy(offset) - margin_mm - tool->radius_at(std::max(offset.z, 0.0)));
+    };
+    // How far the point can move past the tool on the whole pass, sideways and upward.
+    const double aside_mm = std::abs(point[1 - along]), up_mm = std::abs(point.z), rad = std::abs(turn_rad);
+    const double way_mm = norm_xy(to - from) + rad * (up_mm + rad * aside_mm);
+    const double rise_mm = std::abs(to.z - from.z) + rad * (aside_mm + rad * up_mm);
+    constexpr double kGolden = 0.381966;
+    double low = 0, high = 1, inner = kGolden;
+    for (Vec3 best = offset_at(inner);;) {
+      const double left = std::abs(high - low), least = outside(best);
+      if (least < 0 || left * (way_mm + rise_mm) < 2e-4) return least < 0;
+      const double highest_mm = best.z + left * rise_mm;
+      if (highest_mm < 0 || norm_xy(best) - left * way_mm - margin_mm > tool->radius_at(highest_mm))
+        return false;
+      const double other = std::lerp(inner, high, kGolden);
+      if (const Vec3 there = offset_at(other); outside(there) < least) {
+        low = std::exchange(inner, other);
+        best = there;
+      } else {
+        high = std::exchange(low, other);
+      }
+    }
+  }
+};
+
 /// How closely one place is looked at.
 struct Fineness {
   int azimuths, rings, fibres;
@@ -110,7 +168,7 @@ class Judge {
     const float origin = 0;
     float x = 0, y = 0, z = 0, density = 0;
     job.grain->sample({1, &origin, &origin, &origin}, {&x, &y, &z, &density});
-    fibre_ = {x, y, z};
+    fibre_ = stock_fibre_ = {x, y, z};
     density_kg_m3_ = density;
   }
 
@@ -119,12 +177,10 @@ class Judge {
     move_ = &move;
     tool_ = &tools.at(move.tool);
     const Curve& path = move.path;
-    const double length_mm = path.length_mm();
-    const int pieces = 1 + static_cast<int>(std::abs(path.sweep_rad) * std::sqrt(path.radius_mm() / 0.002));
-    for (int i = 0; i < pieces; ++i) {
-      passes_.push_back({&tool_->cutter.profile, path.point_at(1.0 * i / pieces),
-                         path.point_at((i + 1.0) / pieces), travel_mm_ + length_mm * (i + 1) / pieces});
-    }
+    const double length_mm = move.length_mm();
+    pieces_ = 1 + std::floor(std::abs(path.sweep_rad) * std::sqrt(path.radius_mm() / 0.002) +
+                             std::abs(move.turn.by_deg) / 6);
+    for (double i = 0; i < pieces_; ++i) passes_.push_back(pass_between(i / pieces_, (i + 1) / pieces_));
     const TrueLoads largest =
         is_wanted && !move.rapid && length_mm > 0.02 ? largest_along(length_mm) : TrueLoads{};
     travel_mm_ += length_mm;
@@ -132,10 +188,71 @@ class Judge {
   }
 
  private:
+  double angle_rad_at(double t) const { return radians(move_->turn.from_deg + t * move_->turn.by_deg); }
+
+  TurningPass pass_between(double from_t, double to_t) const {
+    return {{&tool_->cutter.profile, move_->path.point_at(from_t) - axis_.through,
+             move_->path.point_at(to_t) - axis_.through, travel_mm_ + move_->length_mm() * to_t},
+            Spin::of(axis_.along, -angle_rad_at((from_t + to_t) / 2)),
+            angle_rad_at(to_t) - angle_rad_at(from_t)};
+  }
+
+  /// The passes that may reach the tool, whichever way they lean, and the move's own up to here.
+  void gather_turning_passes(double t) {
+    near_.clear();
+    const double travel_mm = travel_mm_ + t * move_->length_mm(),
+                 along_mm = (tip_ - axis_.through)[axis_.along];
+    const auto gather = [&](const TurningPass& pass) {
+      const double behind_mm = travel_mm - pass.end_travel_mm;
+      const double reach_mm = pass.tool->radius_mm() + tool_->cutter.profile.radius_mm() + kRoundingMm;
+      const auto [least_mm, most_mm] = std::minmax({pass.from[axis_.along], pass.to[axis_.along]});
+      if (behind_mm < 0.005 || along_mm < least_mm - reach_mm || along_mm > most_mm + reach_mm) return;
+      // Its tool lies above its tip, so it cannot reach this one while that is all below.
+      const double out_mm = tool_->cutter.profile.radius_mm();
+      double highest_z = -kInfinity;
+      for (const double aside_mm : {-out_mm, out_mm}) {
+        for (const double z : {tip_.z, top_z_}) {
+          const Vec3 corner = Vec3{tip_.x + aside_mm, tip_.y + aside_mm, z} - axis_.through;
+          highest_z = std::max(
+              highest_z, pass.back_from_middle(spin_(corner)).z + std::abs(pass.turn_rad) * norm(corner));
+        }
+      }
+      if (highest_z + kRoundingMm < std::min(pass.from.z, pass.to.z)) return;
+      near_.emplace_back(pass).margin_mm = std::min(kRoundingMm, 1e-4 + 0.004 * behind_mm);
+    };
+    const double from_t = std::floor(t * pieces_) / pieces_, to_t = t - 0.006 / move_->length_mm();
+    if (move_->turns() && to_t > from_t) gather(pass_between(from_t, to_t));
+    std::for_each(passes_.rbegin(), passes_.rend(), gather);
+  }
+
+  /// The heights of the stock, as it stands.
+  void find_heights() {
+    std::tie(bottom_z_, top_z_) = std::pair(stock_.min.z, stock_.max.z);
+    if (!job_.is_rotary || job_.stock->is_round_along(axis_.along)) return;
+    const Vec3 half = (stock_.max - stock_.min) * 0.5;
+    const double reach_mm = std::abs(spin_.cosine) * half.z + std::abs(spin_.sine) * half[1 - axis_.along];
+    std::tie(bottom_z_, top_z_) = std::pair(axis_.through.z - reach_mm, axis_.through.z + reach_mm);
+  }
+
+  /// A point of the tool moves so through the wood, for each mm of the move's length.
+  Vec3 velocity_of(Vec3 point) const {
+    if (!move_->turns()) return direction_;
+    constexpr double kStepRad = 1e-6;
+    const Vec3 arm = point - axis_.through;
+    const Vec3 per_rad =
+        (Spin::slight(axis_.along, kStepRad)(arm) - Spin::slight(axis_.along, -kStepRad)(arm)) *
+        (0.5 / kStepRad);
+    return (direction_ * move_->path.length_mm() + per_rad * radians(move_->turn.by_deg)) *
+           (1 / move_->length_mm());
+  }
+
   /// Scans the move, closes in on its highest places, and reads those closely.
   TrueLoads largest_along(double length_mm) {
     const double first_t = std::min(0.5, 0.01 / length_mm);
-    const int steps = 6 + static_cast<int>(length_mm / (0.02 * tool_->cutter.profile.diameter_mm()));
+    const int steps =
+        6 +
+        static_cast<int>(length_mm / ((job_.is_rotary ? 0.1 : 0.02) * tool_->cutter.profile.diameter_mm()) +
+                         std::abs(move_->turn.by_deg) / 4);
     std::vector<std::pair<double, TrueLoads>> scan;
     const auto look_at = [&](double t) {
       if (t >= first_t && t <= 1) scan.emplace_back(t, loads_at(t, kCoarse));
@@ -143,7 +260,7 @@ class Judge {
     for (int i = 0; i <= steps; ++i) look_at(std::lerp(first_t, 1, 1.0 * i / steps));
     // A thin floor lies just above the underside, or just under an earlier pass.
     const Curve& path = move_->path;
-    for (std::size_t i = 0; i <= passes_.size() && path.to.z < path.from.z; ++i) {
+    for (std::size_t i = 0; i <= passes_.size() && path.to.z < path.from.z && !job_.is_rotary; ++i) {
       if (i < passes_.size() && passes_[i].from.z != passes_[i].to.z) continue;
       const double z = i < passes_.size() ? passes_[i].to.z - 0.005 : stock_.min.z + 0.005;
       if (i == 0 || i == passes_.size() || passes_[i - 1].to.z != passes_[i].to.z ||
@@ -184,8 +301,14 @@ class Judge {
 
   bool is_wood(Vec3 point) {
     const Vec3 rounding{kRoundingMm, kRoundingMm, kRoundingMm};
-    if (!Box{stock_.min + rounding, stock_.max - rounding}.contains(point)) return false;
-    const auto pass = std::ranges::find_if(near_, [&](const Pass& near) { return near.holds(point); });
+    const Vec3 own = spin_(point - axis_.through);
+    if (!Box{stock_.min + rounding, stock_.max - rounding}.contains(own + axis_.through)) return false;
+    if (job_.stock->is_round_along(axis_.along) &&
+        std::hypot(own[1 - axis_.along], own.z) > (stock_.max.z - stock_.min.z) / 2 - kRoundingMm)
+      return false;
+    const auto pass = std::ranges::find_if(near_, [&](const TurningPass& near) {
+      return job_.axis ? near.holds_in_stock(own) : near.holds(own);
+    });
     if (pass == near_.end()) return true;
     std::iter_swap(pass, near_.begin());  // It is likely to hold the next point too.
     return false;
@@ -195,8 +318,15 @@ class Judge {
     const geometry::Profile& tool = tool_->cutter.profile;
     tip_ = move_->path.point_at(t);
     direction_ = move_->path.direction_at(t);
-    if (tip_.z >= stock_.max.z) return {};
-    gather_passes(tip_, travel_mm_ + t * move_->path.length_mm());
+    spin_ = Spin::of(axis_.along, angle_rad_at(t));
+    fibre_ = Spin::of(axis_.along, -angle_rad_at(t))(stock_fibre_);
+    find_heights();
+    if (tip_.z >= top_z_) return {};
+    if (job_.axis) {
+      gather_turning_passes(t);
+    } else {
+      gather_passes(tip_, travel_mm_ + t * move_->path.length_mm());
+    }
     revolutions_.resize(fibre_ == Vec3{} ? fineness.fibres : 1);
     for (std::size_t i = 0; i < revolutions_.size(); ++i) {
       const double angle_rad = kPi * i / revolutions_.size();
@@ -211,8 +341,8 @@ class Judge {
       outwards_[i] = {std::cos(azimuth_rad), std::sin(azimuth_rad), 0};
     }
     chip_mm_ = stress_mpa_ = 0;
-    const double bottom_mm = stock_.min.z > tip_.z ? tool.length_at(stock_.min.z - tip_.z) : 0;
-    const double top_mm = tool.length_at(stock_.max.z - tip_.z);
+    const double bottom_mm = bottom_z_ > tip_.z ? tool.length_at(bottom_z_ - tip_.z) : 0;
+    const double top_mm = tool.length_at(top_z_ - tip_.z);
     const std::array borders{0.0, tool.flat_radius_mm(), tool.length_at(tool.corner_end_height_mm()),
                              tool.nose_length_mm(), top_mm};
     for (std::size_t part = 0; part + 1 < borders.size(); ++part) {
@@ -247,8 +377,9 @@ class Judge {
     for (std::int64_t i = 0; i < azimuths; ++i) {
       const Vec3 outward = outwards_[i];
       const Vec3 normal = outward * point.sin_kappa - Vec3{0, 0, point.cos_kappa};
-      const double chip_mm = dot(direction_, normal) * move_->feed_mm_min / (rpm * cutter.flutes);
-      if (chip_mm <= 0 || !is_wood(tip_ + outward * point.radius_mm + Vec3{0, 0, point.height_mm})) continue;
+      const Vec3 at = tip_ + outward * point.radius_mm + Vec3{0, 0, point.height_mm};
+      const double chip_mm = dot(velocity_of(at), normal) * move_->feed_mm_min / (rpm * cutter.flutes);
+      if (chip_mm <= 0 || !is_wood(at)) continue;
       if (tip_mm_per_n < 0) tip_mm_per_n = Beam{cutter}.tip_mm_per_n(point.height_mm);
       chip_mm_ = std::max(chip_mm_, chip_mm);
       const Vec3 velocity = Vec3{outward.y, -outward.x, 0} * hand;
@@ -279,7 +410,7 @@ class Judge {
 
   TrueLoads totals() {
     const forcemodel::Cutter& cutter = tool_->cutter;
-    const double top_mm = stock_.max.z - tip_.z;
+    const double top_mm = top_z_ - tip_.z;
     for (const double share : {0.0, 0.05, 0.1, 0.2, 0.4, 1.0})
       note_stress(std::lerp(top_mm, std::max(top_mm, cutter.stickout_mm), share));
     if (cutter.flute_length_mm > top_mm)
@@ -308,17 +439,20 @@ class Judge {
 
   const Job& job_;
   const Box stock_;
-  Vec3 fibre_;
+  const StockAxis axis_ = job_.axis.value_or(StockAxis{});
+  Vec3 stock_fibre_;
   double density_kg_m3_ = 0;
   std::mt19937 random_{1};
-  std::vector<Pass> passes_;
-  double travel_mm_ = 0;
+  std::vector<TurningPass> passes_;
+  double travel_mm_ = 0, pieces_ = 1;
 
   // Of the place in hand.
   const gcode::Move* move_ = nullptr;
   const Tool* tool_ = nullptr;
-  Vec3 tip_, direction_;
-  std::vector<Pass> near_;
+  Vec3 tip_, direction_, fibre_;
+  Spin spin_;
+  double bottom_z_ = 0, top_z_ = 0;
+  std::vector<TurningPass> near_;
   std::vector<Vec3> outwards_;
   std::vector<Revolution> revolutions_;
   double chip_mm_ = 0, stress_mpa_ = 0;

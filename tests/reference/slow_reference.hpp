@@ -6,7 +6,7 @@
 
 // docs/model.md for whole programs, by brute force: dense points in double precision, each held against every
 // earlier move. It shares no search, sampler, cache or force sum with the product; only the G-code reader and
-// the tool's outline. It knows the pooled law in even wood.
+// the tool's outline. It knows the pooled law in even wood, in a box or in a round blank about its middle.
 namespace grainforce::test {
 
 /// The largest that were found on one move. The true ones are no lower.

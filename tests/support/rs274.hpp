@@ -21,6 +21,7 @@ struct JudgedMove {
   double feed_mm_min = 0;  ///< 0 for a rapid.
   double dwell_s = 0;
   double mm_per_unit = 1;
+  double from_deg = 0, to_deg = 0;  ///< Of A, or of B.
 };
 
 /// Takes out what rs274 refuses or stops at, but which has no bearing on the path in work coordinates:
@@ -70,9 +71,11 @@ class CanonReader {
       plane_ = contains(arguments, "XY") ? Plane::xy : contains(arguments, "XZ") ? Plane::zx : Plane::yz;
     if (name == "SET_G5X_OFFSET") work_offset_ = Vec3{numbers[1], numbers[2], numbers[3]} * unit_;
     if (name == "SET_G92_OFFSET") shift_ = Vec3{numbers[0], numbers[1], numbers[2]} * unit_;
+    if (name == "SET_G92_OFFSET") shift_deg_ = numbers[3] + numbers[4];
     if (name == "SET_FEED_RATE") feed_ = numbers[0] * unit_;
     if (name == "DWELL") dwell_s_ += numbers[0];
     if (name == "STRAIGHT_TRAVERSE" || name == "STRAIGHT_FEED") {
+      to_deg_ = numbers[3] + numbers[4] + shift_deg_;
       add({position_, in_machine({numbers[0], numbers[1], numbers[2]})}, name == "STRAIGHT_FEED" ? feed_ : 0);
     }
     if (name == "ARC_FEED") add(arc(numbers), feed_);
@@ -103,8 +106,9 @@ class CanonReader {
 
   void add(const Curve& path, double feed_mm_min) {
     position_ = path.to;
-    if (path.length_mm() < 3e-4 * unit_) return;
-    moves.push_back({path, feed_mm_min, dwell_s_, unit_});
+    if (path.length_mm() < 3e-4 * unit_ && std::abs(to_deg_ - from_deg_) < 3e-4) return;
+    moves.push_back({path, feed_mm_min, dwell_s_, unit_, from_deg_, to_deg_});
+    from_deg_ = to_deg_;
     dwell_s_ = 0;
   }
 
@@ -112,6 +116,7 @@ class CanonReader {
   Vec3 work_offset_;
   Vec3 shift_;
   Plane plane_ = Plane::xy;
+  double from_deg_ = 0, to_deg_ = 0, shift_deg_ = 0;
   double unit_ = 1;
   double feed_ = 0;
   double dwell_s_ = 0;
@@ -145,6 +150,15 @@ inline double distance_near(const Curve& curve, double t, Vec3 point) {
   return norm(point - curve.point_at(t));
 }
 
+/// Whether a piece ends on a straight move in four axes, where a degree counts as a millimetre.
+inline bool ends_on(const JudgedMove& whole, const JudgedMove& piece, double tolerance_mm) {
+  const Vec3 way = whole.path.to - whole.path.from, gone = piece.path.to - whole.path.from;
+  const double way_deg = whole.to_deg - whole.from_deg, gone_deg = piece.to_deg - whole.from_deg;
+  const double t = (dot(gone, way) + gone_deg * way_deg) / (dot(way, way) + way_deg * way_deg);
+  return (piece.to_deg - piece.from_deg) * way_deg >= 0 &&
+         std::hypot(norm(gone - way * t), gone_deg - way_deg * t) <= tolerance_mm;
+}
+
 /// Empty where `after` is `before` in pieces: the same end points as printed, and points between them
 /// within 0.003 mm. Otherwise it says where they part.
 inline std::string path_difference(const std::vector<JudgedMove>& before,
@@ -159,6 +173,14 @@ inline std::string path_difference(const std::vector<JudgedMove>& before,
       if (next == after.size()) return where + " is cut short";
       const JudgedMove& piece = after[next++];
       if ((piece.feed_mm_min == 0) != (before[i].feed_mm_min == 0)) return where + " is of another kind";
+      const bool has_turned = std::abs(piece.to_deg - before[i].to_deg) < 2e-4;
+      if (before[i].from_deg != before[i].to_deg && !whole.is_arc()) {
+        if (!ends_on(before[i], piece, tolerance_mm)) return where + " is left";
+        dwell_s += piece.dwell_s;
+        if (has_turned && norm(piece.path.to - whole.to) < 1e-9) break;
+        continue;
+      }
+      if (!has_turned) return where + " is at another angle";
       for (const double share : {0.5, 1.0}) {
         const double t = (done_mm + share * piece.path.length_mm()) / whole.length_mm();
         if (distance_near(whole, t, piece.path.point_at(share)) > tolerance_mm) return where + " is left";

@@ -66,7 +66,7 @@ struct MoveResult {
 
   /// Along the move that this is the result of, at its programmed feed.
   float mean_power_w(const gcode::Move& move) const {
-    return energy_j > 0 ? static_cast<float>(energy_j * move.feed_mm_min / (60 * move.path.length_mm())) : 0;
+    return energy_j > 0 ? static_cast<float>(energy_j * move.feed_mm_min / (60 * move.length_mm())) : 0;
   }
 };
 

@@ -99,6 +99,10 @@ struct Job {
   bool z_points_down = false;
   std::optional<double> underside_mm;  ///< Of the stock, unless that is a guess.
   std::vector<Box> clamps;
+  /// The stock turns about this, or earlier programs cut it while it lay the other way up. What sees a stock
+  /// from above only must then leave it alone.
+  std::optional<StockAxis> axis;
+  bool is_rotary = false;  ///< It is the first of those. `stock` and `grain` are as they stand at 0°.
   std::vector<EarlierProgram> earlier;
 
   std::string material_name;
@@ -125,6 +129,9 @@ struct Job {
 
 /// Turns a program whose Z points down into one whose Z points up, and back.
 gcode::Program with_z_negated(gcode::Program program);
+
+/// The highest that the stock reaches, at any angle.
+double stock_top_mm(const Job& job);
 
 /// A point of the job in the coordinates of the program's text.
 inline Vec3 as_written(const Job& job, Vec3 point) {

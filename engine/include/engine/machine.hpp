@@ -16,6 +16,7 @@ struct Machine {
   double rpm_max = kInfinity;
   double max_feed_xy_mm_min = kInfinity;
   double max_feed_z_mm_min = kInfinity;
+  double max_feed_rotary_deg_min = kInfinity;
   double accel_xy_mm_s2 = 500;
   double accel_z_mm_s2 = 500;
   double usable_force_n = kInfinity;

@@ -14,7 +14,8 @@ enum class Doubt : std::uint8_t {
   bit_size,          ///< The machine or the path does not suit the size in the comments.
   rapid_hits_stock,  ///< On a guessed board, only among the cuts: elsewhere it may pass beside the real one.
   unchecked_moves,
-  feed,  ///< The first cuts run at the machine's own speed.
+  feed,        ///< The first cuts run at the machine's own speed.
+  rotary_way,  ///< Which way round the blank turns depends on the controller.
   nothing_cut,
   collision,  ///< With a clamp, or of a nut whose height the user gave.
 };

@@ -24,7 +24,7 @@ std::map<int, double> sink_rates_mm_min(const gcode::Program& program, const Ana
     if (stretches.empty() || move.rapid) continue;
     double& rate = rates[move.tool];
     if (move.feed_mm_min * downward_share(move.path) <= rate) continue;
-    const double length_mm = move.path.length_mm();
+    const double length_mm = move.length_mm();
     for (const Stretch& stretch : stretches) {
       if (stretch.mean_power_w > least_power_w[move.tool] &&
           (stretch.to_t - stretch.from_t) * length_mm >= kLeastLengthMm)
@@ -75,14 +75,14 @@ FeedCeilings::FeedCeilings(const gcode::Program& program, const Job& job, const 
 FeedCeiling FeedCeilings::of(std::size_t index) const {
   const gcode::Move& move = moves_[index];
   if (exceeds_axis_rate(job_.machine, move)) {
-    const double axis_limit = axis_limited_feed_mm_min(job_.machine, move.path);
+    const double axis_limit = axis_limited_feed_mm_min(job_.machine, move);
     const double lowest = feed_range(job_, job_.tools.at(move.tool), move).lowest_mm_min;
     const double feed = std::max({rounded_down_mm_min(move, axis_limit), lowest, feed_step_mm_min(move)});
     return {feed, feed};
   }
   const bool spindle_stands = cuts_under_m3_ && move.spindle == gcode::Spindle::off;
   if (max_factor_ == 1 || move.in_cycle || spindle_stands) return {move.feed_mm_min, move.feed_mm_min};
-  const double top = top_feed_mm_min(move, max_factor_, axis_limited_feed_mm_min(job_.machine, move.path));
+  const double top = top_feed_mm_min(move, max_factor_, axis_limited_feed_mm_min(job_.machine, move));
   const auto within_top = [&](double feed_mm_min) {
     return std::max(move.feed_mm_min, rounded_down_mm_min(move, std::min(feed_mm_min, top)));
   };

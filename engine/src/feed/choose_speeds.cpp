@@ -57,7 +57,7 @@ std::map<int, ToolUse> tool_uses(const gcode::Program& program, const Job& job, 
     has_stopped = has_stopped || move.stops_before;
     if (move.rapid || (result.checked && result.stretch_count == 0)) continue;
     ToolUse& use = uses[move.tool];
-    const double length_mm = move.path.length_mm();
+    const double length_mm = move.length_mm();
     if (const double rpm = running_rpm(job, move); rpm > 0) {
       use.length_by_rpm_mm[rpm] += length_mm;
       use.least_rpm = std::min({use.least_rpm, rpm, move.rpm > kHighestPlaceholderRpm ? move.rpm : rpm});
@@ -86,7 +86,7 @@ std::vector<PathPlace> places_of(const ToolUse& use, const gcode::Program& progr
   const double spacing_mm = use.length_mm / kEvenPlaces;
   double next_mm = spacing_mm / 2;  // From the start of the move.
   for (const std::uint32_t move : use.cuts) {
-    const double length_mm = program.moves[move].path.length_mm();
+    const double length_mm = program.moves[move].length_mm();
     for (; next_mm < length_mm; next_mm += spacing_mm)
       places.push_back({move, next_mm / length_mm, next_mm / length_mm, spacing_mm});
     next_mm -= length_mm;
@@ -172,9 +172,9 @@ class SpeedChooser {
   /// Plunges are slow on purpose, and brief.
   void add_rubbing(std::size_t index, const Tool& tool, std::vector<Trial>& trials) const {
     const gcode::Move& move = program_.moves[index];
-    if (is_plunge(move.path)) return;
+    if (is_plunge(move)) return;
     const double top_mm_min = ceilings_.of(index).in_wood_mm_min;
-    const double length_mm = move.path.length_mm();
+    const double length_mm = move.length_mm();
     const double own_rpm = running_rpm(job_, move);
     for (Trial& trial : trials) {
       const double share = top_mm_min / feed_floor_mm_min(tool, trial.rpm.value_or(own_rpm));
@@ -205,7 +205,7 @@ class SpeedChooser {
       const double feed_mm_min = std::max(
           low_mm_min, highest_feed_mm_min(evaluator, job_.limits, tool, rpm, low_mm_min, top_mm_min));
       trial.time_min += place.length_mm / feed_mm_min;
-      if (feed_mm_min < floor_mm_min && top_mm_min >= floor_mm_min && !is_plunge(move.path))
+      if (feed_mm_min < floor_mm_min && top_mm_min >= floor_mm_min && !is_plunge(move))
         trial.rubbing_mm += place.length_mm;
     }
   }

@@ -19,7 +19,7 @@ void cap_torn_grain(const gcode::Program& program, const Job& job, const Finish&
     const Tool& tool = job.tools.at(move.tool);
     const double feed_mm_min =
         rounded_down_mm_min(move, job.feed.finish_chip_mm * running_rpm(job, move) * tool.cutter.flutes);
-    const auto margin_t = static_cast<float>(kMarginMm / move.path.length_mm());
+    const auto margin_t = static_cast<float>(kMarginMm / move.length_mm());
     caps.push_back({stretch.move,
                     stretch.from_t - margin_t,
                     stretch.to_t + margin_t,

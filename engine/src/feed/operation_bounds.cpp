@@ -11,12 +11,12 @@ namespace {
 FeedCap ceiling_as_cap(const Job& job, const gcode::Move& move, double ceiling_mm_min) {
   using Bound = FeedBound::Kind;
   if (is_exempt(job.feed, move)) return {.feed_mm_min = move.feed_mm_min, .bound = {Bound::kept}};
-  const double axis_mm_min = axis_limited_feed_mm_min(job.machine, move.path);
+  const double axis_mm_min = axis_limited_feed_mm_min(job.machine, move);
   const double top_mm_min =
       rounded_down_mm_min(move, top_feed_mm_min(move, job.feed.max_factor, axis_mm_min));
   const Bound at_top =
       move.feed_mm_min * job.feed.max_factor < axis_mm_min ? Bound::max_factor : Bound::axis_rate;
-  const Bound below_top = downward_share(move.path) > 0 ? Bound::plunge : Bound::kept;
+  const Bound below_top = !move.turns() && downward_share(move.path) > 0 ? Bound::plunge : Bound::kept;
   const bool is_at_top = ceiling_mm_min >= top_mm_min || exceeds_axis_rate(job.machine, move);
   return {.feed_mm_min = ceiling_mm_min, .bound = {is_at_top ? at_top : below_top}};
 }
@@ -44,7 +44,7 @@ std::vector<FeedBound> operation_bounds(const gcode::Program& program, const Job
           lowest = cap;
       }
       times_min[{move.tool, move.operation}][lowest.bound] +=
-          (stretch.to_t - stretch.from_t) * move.path.length_mm() / lowest.feed_mm_min;
+          (stretch.to_t - stretch.from_t) * move.length_mm() / lowest.feed_mm_min;
     }
   }
   std::vector<FeedBound> bounds;

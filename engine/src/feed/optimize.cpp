@@ -86,7 +86,9 @@ void count_changes(const gcode::Program& original, Optimization& result) {
   for (std::size_t i = 0; i < origins.size(); ++i) {
     if (!result.is_added.empty() && result.is_added[i]) continue;
     const double programmed_mm_min = original.moves[origins[i].move].feed_mm_min;
-    const double feed_mm_min = result.program.moves[i].feed_mm_min;
+    const gcode::Move& piece = result.program.moves[i];
+    const double feed_mm_min =
+        piece.feed_mm_min * origins[i].whole_feed_ratio(original.moves[origins[i].move], piece);
     if (feed_mm_min < 0.999 * programmed_mm_min) slowed[origins[i].move] = true;
     if (feed_mm_min > 1.001 * programmed_mm_min) quickened[origins[i].move] = true;
   }

@@ -58,7 +58,7 @@ std::vector<FinishingPass> finishing_passes(const FeedBounds& bounds) {
     // A plunge keeps its own feed, and the way straight out of the wood cuts nothing.
     const bool retracts = move.path.to.z > move.path.from.z && bounds.analysis.stretches_of(i).empty();
     const bool is_break =
-        move.rapid || (is_plunge(move.path) && (retracts || descent_mm(moves, i) > kSlightDescentMm));
+        move.rapid || (is_plunge(move) && (retracts || descent_mm(moves, i) > kSlightDescentMm));
     if (is_break || move.stops_before || (i > 0 && move.tool != moves[i - 1].tool)) gap_mm = kInfinity;
     if (is_break) continue;
     if (!bounds.analysis.setup.on_final_surface[i]) {
@@ -70,7 +70,7 @@ std::vector<FinishingPass> finishing_passes(const FeedBounds& bounds) {
     FinishingPass& pass = passes.back();
     pass.last = i;
     // A short step up or down is held to the Z axis's rate, and need not hold the pass to it.
-    if (!is_plunge(move.path)) pass.feed_mm_min = std::min(pass.feed_mm_min, even_feed_mm_min(bounds, i));
+    if (!is_plunge(move)) pass.feed_mm_min = std::min(pass.feed_mm_min, even_feed_mm_min(bounds, i));
     pass.goes_through = pass.goes_through || std::ranges::any_of(bounds.caps.of(i), [](const FeedCap& cap) {
                           return cap.bound.kind == FeedBound::Kind::through_cut;
                         });

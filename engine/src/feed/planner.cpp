@@ -79,14 +79,14 @@ class FeedPlanner {
     const FeedCeiling ceiling = ceilings_.of(index);
     const double from_mm = ends_mm_.back();
     // A move with no length still needs a place in the chain, and a feed.
-    const double length_mm = std::max(move.path.length_mm(), 1e-6);
+    const double length_mm = std::max(move.length_mm(), 1e-6);
     ends_mm_.push_back(from_mm + length_mm);
     FeedStep step{from_mm,
                   from_mm,
                   move.feed_mm_min,
                   move.feed_mm_min,
                   lowest_feed_mm_min(range, move),
-                  path_acceleration_mm_s2(job_.machine, move.path),
+                  path_acceleration_mm_s2(job_.machine, move),
                   !analysis_.moves[index].checked || !move.start_known || is_exempt(job_.feed, move)};
     const std::span<const FeedCap> caps = step.is_fixed ? std::span<const FeedCap>() : caps_.of(index);
     double added_t = 0;
@@ -165,7 +165,7 @@ class FeedPlanner {
     if (pieces_.size() == 1) return;
     const double shortest_t =
         move.splittable
-            ? shortest_piece_mm(fastest_mm_min, path_acceleration_mm_s2(job_.machine, move.path)) / length_mm
+            ? shortest_piece_mm(fastest_mm_min, path_acceleration_mm_s2(job_.machine, move)) / length_mm
             : 2;
     while (lengthen_a_short_piece(shortest_t)) {
     }
@@ -275,6 +275,8 @@ std::vector<double> corrected_feeds(const gcode::Program& original, const Job& j
     }
     any_slowed = any_slowed || feed_mm_min < piece.feed_mm_min;
   }
+  for (std::size_t i = 0; i < origins.size(); ++i)
+    feeds_mm_min[i] *= origins[i].whole_feed_ratio(original.moves[origins[i].move], rewritten.moves[i]);
   if (!any_slowed) feeds_mm_min.clear();
   return feeds_mm_min;
 }

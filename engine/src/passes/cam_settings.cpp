@@ -55,6 +55,7 @@ class TrialCut {
     }
     if (from_t > 0) own_.push_back(lead_in);
     job_.feed = {};
+    if (job_.axis) return;  // What was cut from the other side lies elsewhere than its path.
     for (EarlierProgram& earlier : job_.earlier) {
       auto near = std::make_shared<gcode::Program>();
       std::ranges::copy_if(earlier.program->moves, std::back_inserter(near->moves),
@@ -226,6 +227,7 @@ void set_cam_settings(const std::map<OperationKey, std::optional<CamSettings>>& 
 
 void add_cam_settings(const Simulation& simulation, Analysis& analysis, int threads) {
   constexpr std::size_t kPlacesInAll = 128, kFewestPlaces = 2, kMostPlaces = 16;
+  if (simulation.job().is_rotary) return;  // Its layers are not level.
   const std::vector<gcode::Move>& moves = simulation.program().moves;
   std::map<OperationKey, std::vector<std::uint32_t>> cuts;
   for (std::uint32_t i = 0; i < moves.size(); ++i) {
@@ -235,7 +237,7 @@ void add_cam_settings(const Simulation& simulation, Analysis& analysis, int thre
   if (cuts.empty()) return;
   for (std::uint32_t i = 0; i < moves.size(); ++i) {
     const auto found = cuts.find(operation_key(moves[i]));
-    if (found != cuts.end() && analysis.moves[i].stretch_count > 0 && !is_plunge(moves[i].path))
+    if (found != cuts.end() && analysis.moves[i].stretch_count > 0 && !is_plunge(moves[i]))
       found->second.push_back(i);
   }
   std::map<OperationKey, std::optional<CamSettings>> settings;

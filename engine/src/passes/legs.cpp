@@ -11,7 +11,7 @@ constexpr double kThinShare = 0.1;
 
 double top_feed_of(const Job& job, const gcode::Move& move) {
   return std::min(feed_range(job, job.tools.at(move.tool), move).highest_mm_min,
-                  axis_limited_feed_mm_min(job.machine, move.path));
+                  axis_limited_feed_mm_min(job.machine, move));
 }
 
 class LegCutter {
@@ -33,7 +33,7 @@ class LegCutter {
   void add(std::uint32_t index, std::span<const Stretch> stretches) {
     const gcode::Move& move = moves_[index];
     const double length_mm = move.path.length_mm();
-    const bool plunges = is_plunge(move.path);
+    const bool plunges = is_plunge(move);
     if (legs_.empty() || std::exchange(was_plunge_, plunges) != plunges ||
         legs_.back().length_mm >= usual_mm_ || length_mm >= usual_mm_)
       legs_.push_back({{index, 0}});

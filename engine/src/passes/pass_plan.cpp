@@ -19,6 +19,7 @@ class Copyable {
   const char* hindrance(std::uint32_t index) {
     const gcode::Move& move = moves_[index];
     const Tool& tool = job_.tools.at(move.tool);
+    if (job_.is_rotary) return "the blank is on a rotary axis, where a raised copy may cut the piece";
     if (is_exempt(job_.feed, move)) return "you exempted the cut";
     if (!tool.modelled || tool.in_doubt)
       return "it may be another bit, and a raised copy of a cut is harmless only if the bit does not "
@@ -87,7 +88,7 @@ void add_holes(Section& section, const Simulation& simulation, const Analysis& a
     const auto stretches = analysis.stretches_of(i);
     const auto last = std::ranges::find_if(stretches, [&](const Stretch& one) { return one.to_t >= end.t; });
     const double z_mm = path.point_at(end.t).z;
-    if (last == stretches.end() || !is_too_deep(*last) || is_plunge(path) ||
+    if (last == stretches.end() || !is_too_deep(*last) || is_plunge(moves[i]) ||
         z_mm <= simulation.stock_bounds().min.z ||
         (!following.empty() &&
          dot(path.direction_at(1), following.front().path.direction_at(0)) > kStraightCosine))
@@ -152,7 +153,7 @@ std::vector<Warning> reasons_for_no_passes(const gcode::Program& program, const 
     const gcode::Move& move = program.moves[index];
     const char* reason = copyable.hindrance(index);
     if (reason == nullptr) {
-      reason = is_plunge(move.path) ? "a plunge is as heavy however short it is"
+      reason = is_plunge(move) ? "a plunge is as heavy however short it is"
                : headrooms.at(move.frame).highest_mm < job.stock->bounds().max.z - kThinnestLayerMm
                    ? "the tool would have to go above the program's highest Z"
                    : "even a thin layer is too heavy here";

@@ -52,7 +52,7 @@ class DetourBuilder {
     for (std::uint32_t i = end_move; i-- > 0 && i + kFarthestEntry > first_move && !program.moves[i].rapid;) {
       const gcode::Move& move = program.moves[i];
       if (move.path.to.z >= std::min(move.path.from.z, top_mm_)) continue;
-      if (is_plunge(move.path)) sink_mm_min_ = std::min(sink_mm_min_, move.feed_mm_min);
+      if (is_plunge(move)) sink_mm_min_ = std::min(sink_mm_min_, move.feed_mm_min);
       drill_mm_min_ = std::max(drill_mm_min_, std::floor(move.feed_mm_min * downward_share(move.path)));
     }
     drill_mm_min_ = std::min({drill_mm_min_, sink_mm_min_, job.machine.max_feed_z_mm_min});
@@ -82,9 +82,10 @@ class DetourBuilder {
   /// A feed move where the wood is gone.
   void go(const Curve& path, AddedPass& pass) const {
     if (!path.is_arc() && path.from == path.to) return;
-    const bool sinks = is_plunge(path) && path.to.z < path.from.z;
+    const gcode::Move move{.path = path};
+    const bool sinks = is_plunge(move) && path.to.z < path.from.z;
     const double feed_mm_min = std::min(sinks ? sink_mm_min_ : feed_mm_min_,
-                                        std::floor(axis_limited_feed_mm_min(job_.machine, path)));
+                                        std::floor(axis_limited_feed_mm_min(job_.machine, move)));
     pass.push_back({path, feed_mm_min, fastest_});
   }
 

@@ -32,7 +32,9 @@ void doubt_collisions(Analysis& analysis) {
 void check_piece(const gcode::Program& program, const Job& job, Analysis& analysis, int threads) {
   const Carvings carvings = carvings_of(program, job, analysis);
   SetupChecks& checks = analysis.setup;
-  parallel_tasks(threads, {[&] { find_through_cuts(job, carvings, checks); },
+  parallel_tasks(threads, {[&] {
+                             if (!job.axis) find_through_cuts(job, carvings, checks);
+                           },
                            [&] { find_collisions(program, job, carvings, checks); }});
   if (job.feed.max_factor > 1 || job.feed.estimate_fastest)
     checks.on_final_surface = moves_on_final_surfaces(program, job, carvings, threads);

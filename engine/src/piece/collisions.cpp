@@ -2,6 +2,7 @@
 
 #include "geometry/standing_wood.hpp"
 #include "piece/check_setup.hpp"
+#include "piece/nut_probe.hpp"
 
 namespace grainforce {
 namespace {
@@ -30,7 +31,8 @@ class CollisionFinder {
  public:
   CollisionFinder(const Job& job, SetupChecks& checks) : job_(job), checks_(checks) {}
 
-  void check(const gcode::Move& move, std::uint32_t index, geometry::StandingWood& wood) {
+  /// Without `wood`, only the clamps are checked.
+  void check(const gcode::Move& move, std::uint32_t index, geometry::StandingWood* wood) {
     constexpr double kArcToleranceMm = 0.02, kMostChords = 100'000;
     move_ = &move;
     index_ = index;
@@ -42,7 +44,7 @@ class CollisionFinder {
                                            1.0, kMostChords)
                               : 1;
     // A guessed board is made to cover a rapid that may really pass beside it.
-    const bool meets_stock = !(move.rapid && job_.stock_guessed);
+    const bool meets_stock = wood != nullptr && !(move.rapid && job_.stock_guessed);
     double& stickout_mm = checks_.min_stickouts_mm[move.tool];
     for (double chord = 0; chord < chords; ++chord) {
       const Curve line{path.point_at(chord / chords), path.point_at((chord + 1) / chords)};
@@ -50,13 +52,25 @@ class CollisionFinder {
         // A bit that is wider than the nut must still reach through the wood that it cuts.
         const double reach_mm =
             std::max(tool_->nut_mm / 2, tool_->cutter.profile.radius_mm() - kTouchMm) + doubt_mm();
-        const double over_mm = wood.height_over_mm(line.from, line.to, reach_mm, index + chord / chords,
-                                                   std::min(stickout_mm, limit_for(Kind::nut_and_stock)));
+        const double over_mm = wood->height_over_mm(line.from, line.to, reach_mm, index + chord / chords,
+                                                    std::min(stickout_mm, limit_for(Kind::nut_and_stock)));
         if (over_mm > tool_->cutter.stickout_mm + kTouchMm) add(Kind::nut_and_stock, line.to);
         stickout_mm = std::max(stickout_mm, over_mm);
       }
       for (std::size_t clamp = 0; clamp < job_.clamps.size(); ++clamp) check_clamp(line, clamp, stickout_mm);
     }
+  }
+
+  /// The stick-out that is asked for clears the whole blank. A collision is one with the wood that is left.
+  void check_on_blank(const gcode::Move& move, std::uint32_t index, NutProbe& probe) {
+    check(move, index, nullptr);
+    if (move.rapid && job_.stock_guessed) return;
+    const double over_mm = probe.blank_over_tip_mm(index);
+    double& stickout_mm = checks_.min_stickouts_mm[move.tool];
+    stickout_mm = std::max(stickout_mm, over_mm);
+    if (over_mm <= limit_for(Kind::nut_and_stock) + kTouchMm) return;
+    if (const std::optional<Vec3> tip = probe.hit(index, tool_->cutter.stickout_mm + kTouchMm))
+      add(Kind::nut_and_stock, *tip);
   }
 
  private:
@@ -118,11 +132,15 @@ void find_collisions(const gcode::Program& program, const Job& job, const Carvin
   std::map<std::uint16_t, geometry::StandingWood> woods;
   for (const auto& [frame, carving] : carvings) woods.try_emplace(frame, *job.stock, carving);
   CollisionFinder finder(job, checks);
+  NutProbe probe(program, job);
   for (std::uint32_t i = 0; i < program.moves.size(); ++i) {
     const gcode::Move& move = program.moves[i];
-    const auto wood = woods.find(move.frame);
-    if (wood != woods.end() && move.end_known && job.tools.contains(move.tool))
-      finder.check(move, i, wood->second);
+    if (!move.end_known || !job.tools.contains(move.tool)) continue;
+    if (job.is_rotary) {
+      finder.check_on_blank(move, i, probe);
+    } else if (const auto wood = woods.find(move.frame); wood != woods.end()) {
+      finder.check(move, i, &wood->second);
+    }
   }
 }
 

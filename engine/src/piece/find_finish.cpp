@@ -137,7 +137,7 @@ AgainstGrain Finish::at(std::size_t move, double t) const {
 
 std::optional<Finish> find_finish(const gcode::Program& program, const Job& job, const Analysis& analysis,
                                   const Carvings& carvings, int threads) {
-  if (job.fibres == Fibres::unknown) return std::nullopt;
+  if (job.fibres == Fibres::unknown || job.axis) return std::nullopt;
   Finish finish;
   if (job.fibres == Fibres::none) return finish;
 

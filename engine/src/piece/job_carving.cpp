@@ -3,14 +3,14 @@
 namespace grainforce {
 namespace {
 
-/// The same moves remove wood here as in the walk.
+/// The same moves remove wood here as in the walk, but for those from the other side of the board.
 void add_moves(const gcode::Program& program, const Tools& tools, std::uint16_t frame, double first_moment,
                geometry::Carving& carving) {
   for (std::size_t i = 0; i < program.moves.size(); ++i) {
     const gcode::Move& move = program.moves[i];
     const auto tool = tools.find(move.tool);
     if (move.frame != frame || tool == tools.end() || !tool->second.modelled || !move.end_known ||
-        move.compensated)
+        move.compensated || move.turn != Turn{})
       continue;
     carving.add(move.start_known ? move.path : Curve{move.path.to, move.path.to}, tool->second.cutter.profile,
                 first_moment + static_cast<double>(i));
@@ -35,7 +35,7 @@ geometry::Carving carving_of(const gcode::Program& program, const Job& job, std:
 
 Carvings carvings_of(const gcode::Program& program, const Job& job, const Analysis& analysis) {
   Carvings carvings;
-  for (std::size_t i = 0; i < program.moves.size(); ++i) {
+  for (std::size_t i = 0; i < program.moves.size() && !job.is_rotary; ++i) {
     const std::uint16_t frame = program.moves[i].frame;
     if (analysis.moves[i].stretch_count > 0 && !carvings.contains(frame))
       carvings.emplace(frame, carving_of(program, job, frame));

@@ -14,7 +14,7 @@ geometry::Carving carving_of(const gcode::Program& program, const Job& job, std:
 
 using Carvings = std::map<std::uint16_t, geometry::Carving>;
 
-/// Of each frame in which the walk found a cut.
+/// Of each frame in which the walk found a cut. A blank on a rotary axis has none.
 Carvings carvings_of(const gcode::Program& program, const Job& job, const Analysis& analysis);
 
 }  // namespace grainforce

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "geometry/remains.hpp"
 #include "piece/job_carving.hpp"
+#include "walk/simulation.hpp"
 
 namespace grainforce {
 namespace {
@@ -53,6 +55,12 @@ Piece carve_piece(const gcode::Program& program, const Job& job, const Analysis&
   if (first_cut != analysis.moves.end())
     piece.frame = program.moves[first_cut - analysis.moves.begin()].frame;
   piece.frame = frame.value_or(piece.frame);
+  if (job.axis) {
+    piece.solid = geometry::remains_of(*job.stock, Simulation(program, job).volume(piece.frame));
+    piece.marks.resize(piece.solid.vertices.size());
+    piece.blank = {job.stock->bounds(), 2, 2, std::vector<geometry::Span>(4)};
+    return piece;
+  }
   const geometry::Carving carving = carving_of(program, job, piece.frame);
   piece.solid = geometry::carved_solid(*job.stock, carving);
   piece.blank = geometry::height_grid(*job.stock, carving, 0, kBlankPoints);

@@ -50,7 +50,7 @@ class Adviser {
   };
 
   Cause cause_of(const Overload& overload, const Stretch& stretch) {
-    const Vec3 direction = engagement_.direction;
+    const Vec3 direction = normalized(engagement_.direction);
     if (direction.z < -0.95) return Cause::plunge;
     const forcemodel::Loads loads =
         simulator_.evaluator_for(engagement_).loads_at(simulator_.move().feed_mm_min, simulator_.rpm());
@@ -69,12 +69,11 @@ class Adviser {
     bool was_lighter = false;
     for (const int step : {-1, 1}) {
       const double reach_mm = step < 0 ? 2 * diameter_mm : diameter_mm;
-      double gone_mm =
-          -simulator_.move().path.length_mm() * (step < 0 ? 1 - worst.middle_t() : worst.middle_t());
+      double gone_mm = -simulator_.move().length_mm() * (step < 0 ? 1 - worst.middle_t() : worst.middle_t());
       for (std::size_t i = overload.worst_move; i < moves_.size() && !moves_[i].rapid && gone_mm < reach_mm;
            i += step) {
         const Curve& path = moves_[i].path;
-        const double length_mm = path.length_mm();
+        const double length_mm = moves_[i].length_mm();
         for (const Stretch& stretch : analysis_.stretches_of(i)) {
           const double near_mm = gone_mm + length_mm * (step < 0 ? 1 - stretch.to_t : stretch.from_t);
           if (near_mm + length_mm * (stretch.to_t - stretch.from_t) < 0 || near_mm > reach_mm) continue;

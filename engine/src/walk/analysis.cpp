@@ -138,6 +138,8 @@ Analysis summed_up(Analysis analysis, const Simulation& simulation, int threads)
   analysis.overloads = explained(std::move(overloads), simulation, analysis, wood.density_kg_m3, threads);
   analysis.doubts = doubts_of(job, analysis);
   if (program.feed_assumed) analysis.doubts.push_back(Doubt::feed);
+  if (std::ranges::any_of(program.moves, [](const gcode::Move& move) { return move.way_unknown; }))
+    analysis.doubts.push_back(Doubt::rotary_way);
   analysis.summary.verdict = verdict_of(is_overloaded(program, job, analysis), analysis.doubts);
   return analysis;
 }

@@ -15,10 +15,16 @@ EngagementSize size_of(const geometry::Engagement& engagement, float lag_rad_mm,
   EngagementSize size;
   for (const geometry::EngagedArc& arc : engagement.arcs) {
     const float angle_rad = arc.to_rad - arc.from_rad;
-    const float middle_rad = std::abs(wrapped_rad(arc.from_rad + angle_rad / 2 - heading_rad));
+    float sideways = level * arc.sin_kappa, front_rad = heading_rad;
+    if (engagement.tilting != Vec3{}) {
+      const Vec3 front = engagement.direction * arc.sin_kappa + engagement.tilting * arc.tilting_lever_mm();
+      sideways = static_cast<float>(norm_xy(front));
+      front_rad = quick_atan2(front.y, front.x);
+    }
+    const float middle_rad = std::abs(wrapped_rad(arc.from_rad + angle_rad / 2 - front_rad));
     const SinCos middle = quick_sin_cos(middle_rad), half = quick_sin_cos(angle_rad / 2);
     const auto chip_share = [&](float cosine) {
-      return std::max(0.0F, level * arc.sin_kappa * cosine - rising * arc.cos_kappa);
+      return std::max(0.0F, sideways * cosine - rising * arc.cos_kappa);
     };
     const float mean = chip_share(middle.cosine * half.sine / (angle_rad / 2 + 1e-9F));
     const float thickest =

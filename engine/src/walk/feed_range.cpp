@@ -20,9 +20,9 @@ Vec3 axis_shares(const Curve& path) {
   return shares;
 }
 
-double along_path(const Curve& path, double xy_limit, double z_limit) {
+double along_path(const gcode::Move& move, double xy_limit, double z_limit) {
   if (std::isinf(xy_limit) && std::isinf(z_limit)) return kInfinity;
-  const Vec3 shares = axis_shares(path);
+  const Vec3 shares = axis_shares(move.path) * (move.turns() ? move.path.length_mm() / move.length_mm() : 1);
   return std::min(xy_limit / std::max({shares.x, shares.y, 1e-9}), z_limit / std::max(shares.z, 1e-9));
 }
 
@@ -36,7 +36,7 @@ FeedRange feed_range(const Job& job, const Tool& tool, const gcode::Move& move) 
   if (job.feed.max_factor > 1 && !move.in_cycle &&
       (!is_drilling(tool, move) || move.path.from.z - move.path.to.z <= kSlightDescentMm)) {
     range.highest_mm_min =
-        top_feed_mm_min(move, job.feed.max_factor, axis_limited_feed_mm_min(job.machine, move.path));
+        top_feed_mm_min(move, job.feed.max_factor, axis_limited_feed_mm_min(job.machine, move));
   }
   return range;
 }
@@ -46,15 +46,19 @@ double top_feed_mm_min(const gcode::Move& move, double max_factor, double axis_l
   return std::max(move.feed_mm_min, std::isinf(top) ? kAssumedRapidMmMin : top);
 }
 
-bool is_plunge(const Curve& path) {
+bool is_plunge(const gcode::Move& move) {
+  const Curve& path = move.path;
+  if (move.turns())
+    return !path.is_arc() && std::abs(path.to.z - path.from.z) > forcemodel::kPlungeCosine * move.length_mm();
   return !path.is_arc() && norm_xy(path.to - path.from) < 0.3 * path.length_mm();
 }
 
 bool is_drilling(const Tool& tool, const gcode::Move& move) {
   // A helix as steep as a plunge makes the same hole.
   return tool.cutter.profile.shape() == geometry::Shape::drill ||
-         (move.path.to.z < move.path.from.z && is_plunge(move.path)) ||
-         (move.path.plane == Plane::xy && downward_share(move.path) > forcemodel::kPlungeCosine);
+         (move.path.to.z < move.path.from.z && is_plunge(move)) ||
+         (!move.turns() && move.path.plane == Plane::xy &&
+          downward_share(move.path) > forcemodel::kPlungeCosine);
 }
 
 double downward_share(const Curve& path) {
@@ -76,7 +80,7 @@ double descent_mm(std::span<const gcode::Move> moves, std::size_t index) {
 }
 
 bool is_exempt(const FeedRules& rules, const gcode::Move& move) {
-  return std::ranges::find(rules.exempt_tools, move.tool) != rules.exempt_tools.end() ||
+  return move.way_unknown || std::ranges::find(rules.exempt_tools, move.tool) != rules.exempt_tools.end() ||
          std::ranges::find(rules.exempt_operations, move.operation) != rules.exempt_operations.end() ||
          std::ranges::any_of(rules.exempt_lines, [&](LineRange lines) {
            return move.line >= lines.first && move.line <= lines.last;
@@ -90,18 +94,23 @@ double rounded_down_mm_min(const gcode::Move& move, double feed_mm_min) {
   return step * std::floor(feed_mm_min / step + 1e-6);
 }
 
-double axis_limited_feed_mm_min(const Machine& machine, const Curve& path) {
-  return along_path(path, machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min);
+double axis_limited_feed_mm_min(const Machine& machine, const gcode::Move& move) {
+  const double limit = along_path(move, machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min);
+  if (!move.turns()) return limit;
+  return std::min(limit, machine.max_feed_rotary_deg_min * move.length_mm() / std::abs(move.turn.by_deg));
 }
 
 bool exceeds_axis_rate(const Machine& machine, const gcode::Move& move) {
   constexpr double kAxisRateSlack = 1.001;  // Rounding alone can put a feed this far over.
-  return move.feed_mm_min > std::min(machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min) &&
-         move.feed_mm_min > kAxisRateSlack * axis_limited_feed_mm_min(machine, move.path);
+  return (move.turns() ||
+          move.feed_mm_min > std::min(machine.max_feed_xy_mm_min, machine.max_feed_z_mm_min)) &&
+         move.feed_mm_min > kAxisRateSlack * axis_limited_feed_mm_min(machine, move);
 }
 
-double path_acceleration_mm_s2(const Machine& machine, const Curve& path) {
-  return along_path(path, machine.accel_xy_mm_s2, machine.accel_z_mm_s2);
+double path_acceleration_mm_s2(const Machine& machine, const gcode::Move& move) {
+  // The blank's surface is taken to gather speed as X and Y do.
+  return std::min(along_path(move, machine.accel_xy_mm_s2, machine.accel_z_mm_s2),
+                  move.turns() ? machine.accel_xy_mm_s2 : kInfinity);
 }
 
 }  // namespace grainforce

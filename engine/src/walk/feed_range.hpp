@@ -20,7 +20,7 @@ FeedRange feed_range(const Job& job, const Tool& tool, const gcode::Move& move);
 double top_feed_mm_min(const gcode::Move& move, double max_factor, double axis_limit_mm_min);
 
 /// A straight move that is nearly vertical.
-bool is_plunge(const Curve& path);
+bool is_plunge(const gcode::Move& move);
 
 /// It makes a hole, where chips can pack, and so is never sped up in wood.
 bool is_drilling(const Tool& tool, const gcode::Move& move);
@@ -34,7 +34,7 @@ double descent_mm(std::span<const gcode::Move> moves, std::size_t index);
 /// A step down of no more than this, as rounding leaves in a level pass, makes no hole.
 inline constexpr double kSlightDescentMm = 0.02;
 
-/// The user wants this move's feed left alone.
+/// The user wants this move's feed left alone, or its way is not known.
 bool is_exempt(const FeedRules& rules, const gcode::Move& move);
 
 /// New feeds are whole mm/min or tenths of in/min.
@@ -45,11 +45,11 @@ double rounded_down_mm_min(const gcode::Move& move, double feed_mm_min);
 inline constexpr double kFloorSlack = 0.995;
 
 /// The highest feed along a path at which no axis exceeds its rate.
-double axis_limited_feed_mm_min(const Machine& machine, const Curve& path);
+double axis_limited_feed_mm_min(const Machine& machine, const gcode::Move& move);
 
 bool exceeds_axis_rate(const Machine& machine, const gcode::Move& move);
 
 /// The highest acceleration along a path at which no axis exceeds its own.
-double path_acceleration_mm_s2(const Machine& machine, const Curve& path);
+double path_acceleration_mm_s2(const Machine& machine, const gcode::Move& move);
 
 }  // namespace grainforce

@@ -42,14 +42,14 @@ void note_spiral(const Job& job, const gcode::Move& move, std::uint32_t index,
   const forcemodel::Cutter& cutter = job.tools.at(move.tool).cutter;
   if (!cutter.downcut || cutter.helix_deg == 0) return;
   if (cutter.upcut_length_mm > 0) {
-    const double depth_mm = job.stock->bounds().max.z - move.path.to.z;
+    const double depth_mm = stock_top_mm(job) - move.path.to.z;
     const auto meets_top = [&](const Stretch& stretch) {
       return stretch.top_mm > std::max(depth_mm - kSameMm, kSameMm);
     };
     if (move.path.from.z == move.path.to.z && depth_mm < cutter.upcut_length_mm - kSameMm &&
         std::ranges::any_of(stretches, meets_top))
       add_move(found.above_upcut_tip, index, depth_mm);
-  } else if (is_plunge(move.path) && move.path.to.z < move.path.from.z) {
+  } else if (is_plunge(move) && move.path.to.z < move.path.from.z) {
     if (std::exchange(found.last_plunge, index) + 1 != index) found.plunged_mm = 0;
     for (const Stretch& stretch : stretches)
       found.plunged_mm +=
@@ -63,8 +63,8 @@ void note_spiral(const Job& job, const gcode::Move& move, std::uint32_t index,
 void note_cut(const Job& job, const gcode::Move& move, std::uint32_t index,
               std::span<const Stretch> stretches, ToolFindings& found) {
   const Tool& tool = job.tools.at(move.tool);
-  const double length_mm = move.path.length_mm();
-  const bool plunges = is_plunge(move.path);
+  const double length_mm = move.length_mm();
+  const bool plunges = is_plunge(move);
   double top_mm = 0;
   double slot_mm = 0;
   for (const Stretch& stretch : stretches) {
@@ -184,8 +184,8 @@ Finding finishing_on_whole_stock(const gcode::Program& program, const Job& job, 
   double cutting_mm = 0;
   double overloaded_mm = 0;
   for (std::size_t i = index; i < program.moves.size() && program.moves[i].tool == start.tool; ++i) {
-    if (analysis.moves[i].load > 0) cutting_mm += program.moves[i].path.length_mm();
-    if (analysis.moves[i].load > 1) overloaded_mm += program.moves[i].path.length_mm();
+    if (analysis.moves[i].load > 0) cutting_mm += program.moves[i].length_mm();
+    if (analysis.moves[i].load > 1) overloaded_mm += program.moves[i].length_mm();
   }
   if (overloaded_mm > kLeastShare * cutting_mm) add_move(found, index, overloaded_mm / cutting_mm);
   return found;
@@ -196,7 +196,7 @@ Finding finishing_on_whole_stock(const gcode::Program& program, const Job& job, 
 bool rubs(const Job& job, const gcode::Move& move) {
   return move.feed_mm_min <
              kFloorSlack * feed_floor_mm_min(job.tools.at(move.tool), running_rpm(job, move)) &&
-         !is_plunge(move.path);
+         !is_plunge(move);
 }
 
 std::vector<Finding> findings_of(const Simulation& simulation, const Analysis& analysis) {

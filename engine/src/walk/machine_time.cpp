@@ -81,33 +81,51 @@ double time_s(const Block& block, double exit2) {
          (block.length_mm - changing_mm) / top;
 }
 
+/// A direction of travel, whose fourth part is the stock's turning.
+struct Heading {
+  Heading() = default;
+  Heading(const gcode::Move& move, double t) : along(move.path.direction_at(t)) {
+    if (!move.turns()) return;
+    along = along * std::min(1.0, move.path.length_mm() / move.length_mm());
+    turning =
+        std::copysign(std::sqrt(std::max(0.0, 1 - dot(along, along))), static_cast<double>(move.turn.by_deg));
+  }
+
+  double cosine_to(const Heading& other) const { return dot(along, other.along) + turning * other.turning; }
+
+  Vec3 along;
+  double turning = 0;
+};
+
 std::vector<Block> blocks_of(std::span<const gcode::Move> moves, const Machine& machine,
                              double feed_override) {
   std::vector<Block> blocks(moves.size());
-  Vec3 heading;
+  Heading heading;
   double last_cruise2 = 0;
   for (std::size_t i = 0; i < moves.size(); ++i) {
     const gcode::Move& move = moves[i];
     Block& block = blocks[i];
     if (move.stops_before) last_cruise2 = 0;
-    block.length_mm = move.path.length_mm();
+    block.length_mm = move.length_mm();
     block.entry2 = last_cruise2;
     block.chords = block.length_mm == 0 ? 0 : chords_of(move.path, machine);
     if (block.length_mm == 0) continue;
-    const double axis_limit = axis_limited_feed_mm_min(machine, move.path);
-    const double asked = move.rapid ? (std::isinf(axis_limit) ? kAssumedRapidMmMin : axis_limit)
-                                    : move.feed_mm_min * feed_override;
+    const double axis_limit = axis_limited_feed_mm_min(machine, move);
+    const bool has_no_rate =
+        std::isinf(axis_limit) || (move.turns() && std::isinf(machine.max_feed_rotary_deg_min));
+    const double asked =
+        move.rapid ? (has_no_rate ? kAssumedRapidMmMin : axis_limit) : move.feed_mm_min * feed_override;
     const double speed_mm_s = std::min(asked, axis_limit) / 60;
-    const double acceleration = std::min(path_acceleration_mm_s2(machine, move.path), 1e9);
+    const double acceleration = std::min(path_acceleration_mm_s2(machine, move), 1e9);
     double cruise2 = speed_mm_s * speed_mm_s;
     if (move.path.is_arc())
       cruise2 = std::min(cruise2, acceleration * arc_radius_mm(move.path, block.chords, machine));
-    const Vec3 start_heading = move.path.direction_at(0);
+    const Heading start_heading(move, 0);
     block.acceleration_mm_s2 = acceleration;
     block.cruise2 = cruise2;
     block.entry2 = std::min(
-        {last_cruise2, cruise2, acceleration * corner_radius_mm(dot(heading, start_heading), machine)});
-    heading = move.path.is_arc() ? move.path.direction_at(1) : start_heading;
+        {last_cruise2, cruise2, acceleration * corner_radius_mm(heading.cosine_to(start_heading), machine)});
+    heading = move.path.is_arc() ? Heading(move, 1) : start_heading;
     last_cruise2 = cruise2;
   }
   return blocks;

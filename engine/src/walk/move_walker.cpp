@@ -41,7 +41,15 @@ Engagement moved_to(const Engagement& end, Engagement middle, float turn_rad) {
     arc.from_rad += turn_rad;
     arc.to_rad += turn_rad;
   }
-  return {end.tip, end.direction, std::move(middle.arcs)};
+  return {end.tip, end.direction, std::move(middle.arcs), end.tilting, end.stock_angle};
+}
+
+/// On a turning stock: the speed of the fastest part of the tool that may be in wood, over the feed.
+double fastest_share(const geometry::StretchEngagement& found, double radius_mm) {
+  const Engagement& middle = found.somewhere;
+  const double top_mm = middle.arcs.empty() ? 0 : middle.arcs.back().top_mm();
+  return std::max({norm(middle.direction), norm(middle.direction + middle.tilting * top_mm),
+                   norm(middle.tilting) * radius_mm});
 }
 
 }  // namespace
@@ -49,7 +57,7 @@ Engagement moved_to(const Engagement& end, Engagement middle, float turn_rad) {
 MoveWalker::MoveWalker(const Simulation& simulation, WorkBudget& budget)
     : simulation_(simulation),
       job_(simulation.job()),
-      has_layers_(!job_.grain->layer_heights_mm().empty()),
+      has_layers_(!job_.is_rotary && !job_.grain->layer_heights_mm().empty()),
       valid_(job_.law->valid_range()),
       budget_(budget),
       simulator_(simulation) {}
@@ -59,7 +67,7 @@ MoveResult MoveWalker::walk(std::size_t index) {
   if (status != MoveStatus::simulated) return {.checked = status == MoveStatus::in_air};
   simulator_.select(index);
   const gcode::Move& move = simulator_.move();
-  length_mm_ = move.path.length_mm();
+  length_mm_ = move.length_mm();
   if (length_mm_ == 0) return {};
   if (std::exchange(tool_, &simulator_.tool()) != &simulator_.tool()) {
     edge_chip_mm_ = forcemodel::typical_edge_chip_mm(*job_.law, tool_->cutter.edge_radius_um);
@@ -71,8 +79,9 @@ MoveResult MoveWalker::walk(std::size_t index) {
   chip_mm_ = 0;
   sums_ = {};
   const std::size_t first = stretches_.size();
-  const double parts = std::max(
-      1.0, std::ceil(std::abs(move.path.sweep_rad) / geometry::EngagementFinder::kWidestTurnRad - 0.01));
+  top_mm_ = simulation_.top_mm(move);
+  const double turn_rad = std::max(std::abs(move.path.sweep_rad), std::abs(radians(move.turn.by_deg)));
+  const double parts = std::max(1.0, std::ceil(turn_rad / geometry::EngagementFinder::kWidestTurnRad - 0.01));
   for (double part = 0; part < parts; ++part) take(part / parts, (part + 1) / parts);
   return result(first);
 }
@@ -84,12 +93,12 @@ void MoveWalker::take(double from_t, double to_t) {
 }
 
 bool MoveWalker::try_to_keep(double from_t, double to_t) {
-  const double length_mm = (to_t - from_t) * length_mm_;
+  const double path_mm = (to_t - from_t) * length_mm_;
   const std::size_t tried = simulator_.finder().sweeps_tried();
   const geometry::StretchEngagement& found = simulator_.engagement_over(from_t, to_t);
   pay_for(found, simulator_.finder().sweeps_tried() - tried);
-  const double radius_mm =
-      tool_->cutter.profile.radius_at(simulation_.stock_bounds().max.z - found.at_end.tip.z);
+  const double radius_mm = tool_->cutter.profile.radius_at(top_mm_ - found.at_end.tip.z);
+  const double length_mm = simulator_.move().turns() ? path_mm * fastest_share(found, radius_mm) : path_mm;
   if (found.stock_is_sampled && length_mm > std::max(radius_mm / 4, kFinestWoodMm)) return false;
   if (found.somewhere.arcs.empty()) {
     add_air(from_t, to_t);
@@ -136,7 +145,9 @@ bool MoveWalker::try_to_keep(double from_t, double to_t) {
   if (!move.rapid) {
     include(bound, stretch);
     // The same engagement meets other wood at the ends, or on an arc meets it at another angle.
-    const bool turns = move.path.is_arc() && (move.path.plane != Plane::xy || job_.fibres == Fibres::known);
+    const bool turns =
+        (move.path.is_arc() && (move.path.plane != Plane::xy || job_.fibres == Fibres::known)) ||
+        (move.turns() && differs_at_ends(found));
     if (turns || std::isfinite(feature_mm)) {
       const double least = std::min(bound.load, include_ends(found, may_halve, stretch));
       if (std::isfinite(feature_mm) && length_mm > kFinestWoodMm && may_set_feed(stretch.load) &&
@@ -146,20 +157,34 @@ bool MoveWalker::try_to_keep(double from_t, double to_t) {
   }
   stretches_.push_back(stretch);
   const double mean_share = (start.section_mm2 + end.section_mm2) / (2 * most.section_mm2 + 1e-20);
-  add_to_sums(plain, plain.section_mm2 * mean_share * length_mm, stretch.mean_power_w * length_mm);
+  add_to_sums(plain, plain.section_mm2 * mean_share * path_mm, stretch.mean_power_w * path_mm);
   return true;
 }
 
 /// `least_share` is the smaller end's section, over the bound's.
 bool MoveWalker::is_even(const geometry::StretchEngagement& found, double least_share, double length_mm,
                          double radius_mm) {
-  const bool is_long_plunge = length_mm_ > radius_mm && is_plunge(simulator_.move().path);
+  const bool is_long_plunge = length_mm_ > radius_mm && is_plunge(simulator_.move());
   const double misplaced_mm = (1 - least_share) * length_mm * (is_long_plunge ? kPlungeStrictness : 1);
   if (least_share < 1 - kEvenShare && misplaced_mm > std::max(kMisplacedMm, kMisplacedRadii * radius_mm))
     return false;
   // A gap can lie between ends that are more than a diameter apart.
-  return norm_xy(found.at_end.tip - found.at_start.tip) <= std::max(2 * radius_mm, kFinestWoodMm) ||
-         simulator_.finder().is_steady();
+  const double apart_mm =
+      simulator_.move().turns() ? length_mm : norm_xy(found.at_end.tip - found.at_start.tip);
+  return apart_mm <= std::max(2 * radius_mm, kFinestWoodMm) || simulator_.finder().is_steady();
+}
+
+/// On a turning stock, whether the tool meets the wood at another speed or another angle to its fibre.
+bool MoveWalker::differs_at_ends(const geometry::StretchEngagement& found) {
+  constexpr double kSame = 0.005;
+  const Vec3 start = found.at_start.direction, end = found.at_end.direction;
+  if (norm(end - start) > kSame * norm(start)) return true;
+  const auto x = static_cast<float>(found.at_end.tip.x), y = static_cast<float>(found.at_end.tip.y),
+             z = static_cast<float>(found.at_end.tip.z);
+  std::array<float, 3> fibre{};
+  float density_kg_m3 = 0;
+  job_.grain->sample({1, &x, &y, &z}, {&fibre[0], &fibre[1], &fibre[2], &density_kg_m3});
+  return job_.fibres == Fibres::known && std::hypot(fibre[1 - job_.axis.value().along], fibre[2]) > kSame;
 }
 
 /// Includes the bound as it is at each end of the stretch, and returns the lesser load.
@@ -193,15 +218,15 @@ void MoveWalker::pay_for(const geometry::StretchEngagement& found, std::size_t s
 }
 
 /// The length of path over which the wood that the tool meets can change much.
-double MoveWalker::wood_feature_mm(const geometry::StretchEngagement& found, double radius_mm) const {
+double MoveWalker::wood_feature_mm(const geometry::StretchEngagement& found, double radius_mm) {
   if (has_layers_ && found.at_start.tip.z != found.at_end.tip.z) {
     return kFinestWoodMm / std::max(std::abs(found.somewhere.direction.z), 1e-9);
   }
   Box touched{found.at_start.tip, found.at_start.tip};
   touched.include(found.at_end.tip);
-  return job_.grain->feature_size_mm(
-      {touched.min - Vec3{radius_mm, radius_mm, 0},
-       touched.max + Vec3{radius_mm, radius_mm, found.somewhere.arcs.back().top_mm()}});
+  return simulator_.grain_at(found.somewhere.stock_angle)
+      .feature_size_mm({touched.min - Vec3{radius_mm, radius_mm, 0},
+                        touched.max + Vec3{radius_mm, radius_mm, found.somewhere.arcs.back().top_mm()}});
 }
 
 MoveWalker::Reading MoveWalker::read(const Engagement& engagement) {

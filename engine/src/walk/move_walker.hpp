@@ -34,9 +34,10 @@ class MoveWalker {
   bool try_to_keep(double from_t, double to_t);
   bool is_even(const geometry::StretchEngagement& found, double least_share, double length_mm,
                double radius_mm);
+  bool differs_at_ends(const geometry::StretchEngagement& found);
   double include_ends(const geometry::StretchEngagement& found, bool may_halve, Stretch& stretch);
   void pay_for(const geometry::StretchEngagement& found, std::size_t sweeps_tried);
-  double wood_feature_mm(const geometry::StretchEngagement& found, double radius_mm) const;
+  double wood_feature_mm(const geometry::StretchEngagement& found, double radius_mm);
   Reading read(const geometry::Engagement& engagement);
   Reading reading_of(const forcemodel::Loads& loads) const;
   static Reading higher_of(const Reading& a, const Reading& b);
@@ -61,7 +62,7 @@ class MoveWalker {
   // Of the move in hand.
   const Tool* tool_ = nullptr;
   double edge_chip_mm_ = 0, lag_rad_mm_ = 0, slight_ = 0;
-  double length_mm_ = 0;
+  double length_mm_ = 0, top_mm_ = 0;
   FeedRange feeds_;
   Reading highest_;  ///< Each load's own highest reading.
   float chip_mm_ = 0;

@@ -21,7 +21,7 @@ std::vector<Overload> find_overloads(const Simulation& simulation, const Analysi
     if (move.rapid || (i > 0 && move.tool != moves[i - 1].tool)) gap_mm = kInfinity;
     if (analysis.moves[i].stretch_count == 0) was_over = false;
     if (analysis.moves[i].load <= 1 && std::isinf(gap_mm)) continue;
-    const double length_mm = move.path.length_mm();
+    const double length_mm = move.length_mm();
     const Tool& tool = job.tools.at(move.tool);
     for (const Stretch& stretch : analysis.stretches_of(i)) {
       const bool follows_overload = std::exchange(was_over, stretch.load > 1) && !std::isinf(gap_mm);

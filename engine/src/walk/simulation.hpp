@@ -9,6 +9,7 @@
 #include "engine/job.hpp"
 #include "forcemodel/loads.hpp"
 #include "geometry/swept_volume.hpp"
+#include "grainfield/turned.hpp"
 #include "walk/move_status.hpp"
 
 namespace grainforce {
@@ -28,6 +29,11 @@ class Simulation {
   const gcode::Program& program() const { return program_; }
   const Job& job() const { return job_; }
   const Box& stock_bounds() const { return stock_bounds_; }
+  /// The highest that the stock reaches during a move.
+  double top_mm(const gcode::Move& move) const { return swing_.bounds_over(move.turn).max.z; }
+  const geometry::SweptVolume& volume(std::uint16_t frame) const { return volumes_.at(frame); }
+  /// In its frame's volume.
+  std::uint32_t number(std::size_t move) const { return numbers_[move]; }
   MoveStatus status(std::size_t move) const { return statuses_[move]; }
 
  private:
@@ -40,6 +46,7 @@ class Simulation {
   const gcode::Program& program_;
   const Job& job_;
   const Box stock_bounds_;
+  const geometry::Swing swing_;
   std::map<std::uint16_t, geometry::SweptVolume> volumes_;
   std::vector<MoveStatus> statuses_;
   std::vector<std::uint32_t> numbers_;
@@ -58,8 +65,10 @@ class MoveSimulator {
 
   /// It is good until the next call.
   const geometry::StretchEngagement& engagement_over(double from_t, double to_t) {
-    return finder_->find(number_, move_->path, tool_->cutter.profile, from_t, to_t);
+    return finder_->find(number_, {move_->path, move_->turn}, tool_->cutter.profile, from_t, to_t);
   }
+  /// As it stands at an angle of the stock. It is good until the next call, or that of evaluator_for().
+  const grainfield::Field& grain_at(Rotation angle);
   const geometry::EngagementFinder& finder() const { return *finder_; }
 
   /// For a move that starts at an unknown place, ends at a known one and has a tool.
@@ -77,6 +86,7 @@ class MoveSimulator {
   std::uint32_t number_ = 0;
   float descent_mm_ = 0;
   std::unique_ptr<geometry::EngagementFinder> finder_;
+  std::unique_ptr<grainfield::TurnedField> turned_grain_;  ///< On a rotary axis.
   std::unique_ptr<forcemodel::LoadEvaluator> evaluator_;
 };
 

@@ -1,7 +1,5 @@
 #include "walk/workload.hpp"
 
-#include "geometry/swept_volume.hpp"
-
 namespace grainforce {
 namespace {
 
@@ -10,20 +8,26 @@ constexpr std::int64_t kUnitsForEachLine = 400;
 // A short program may have long cuts through wood that varies.
 constexpr std::int64_t kMoreUnitsForFirstLines = 1600;
 constexpr std::uint32_t kFirstLines = 2000;
+// One line may turn a blank hundreds of times.
+constexpr std::int64_t kUnitsForEachDegree = 100;
+constexpr double kMostDegrees = 3e6;
 constexpr std::size_t kMostSweeps = 12'000'000;
 
 std::int64_t units_for(const gcode::Program& program) {
   std::uint32_t lines = 0;
-  for (const gcode::Move& move : program.moves) lines = std::max(lines, move.line);
-  return kUnitsForAnyFile + kUnitsForEachLine * lines +
-         kMoreUnitsForFirstLines * std::min(lines, kFirstLines);
+  double turned_deg = 0;
+  for (const gcode::Move& move : program.moves) {
+    lines = std::max(lines, move.line);
+    turned_deg += std::abs(move.turn.by_deg);
+  }
+  return kUnitsForAnyFile + kUnitsForEachDegree * std::llround(std::min(turned_deg, kMostDegrees)) +
+         kUnitsForEachLine * lines + kMoreUnitsForFirstLines * std::min(lines, kFirstLines);
 }
 
 /// It names the line that moves the tool farthest in its cuts.
 [[noreturn]] void refuse(const gcode::Program& program) {
   std::map<std::uint32_t, double> lengths_mm{{0, 0}};
-  for (const gcode::Move& move : program.moves)
-    lengths_mm[move.line] += move.rapid ? 0 : move.path.length_mm();
+  for (const gcode::Move& move : program.moves) lengths_mm[move.line] += move.rapid ? 0 : move.length_mm();
   throw InputError(
       {program.name,
        std::ranges::max_element(lengths_mm, {}, [](const auto& line) { return line.second; })->first},
@@ -32,13 +36,13 @@ std::int64_t units_for(const gcode::Program& program) {
       "programs.");
 }
 
-std::size_t sweeps_of(const gcode::Program& program, const Tools& tools, double top_mm) {
+std::size_t sweeps_of(const gcode::Program& program, const Tools& tools,
+                      const geometry::SweptVolume& volume) {
   std::size_t sweeps = 0;
   for (const gcode::Move& move : program.moves) {
-    const auto tool =
-        move.path.is_arc() && move.path.bounds().min.z < top_mm ? tools.find(move.tool) : tools.end();
+    const auto tool = move.path.is_arc() || move.turns() ? tools.find(move.tool) : tools.end();
     sweeps +=
-        tool == tools.end() ? 1 : geometry::SweptVolume::sweeps_for(move.path, tool->second.cutter.profile);
+        tool == tools.end() ? 1 : volume.sweeps_for({move.path, move.turn}, tool->second.cutter.profile);
   }
   // Each move is a unit of work, and so are a few sweeps.
   WorkBudget(program).spend(std::max(program.moves.size(), sweeps / 4));
@@ -47,11 +51,10 @@ std::size_t sweeps_of(const gcode::Program& program, const Tools& tools, double 
 
 }  // namespace
 
-std::size_t count_sweeps(const gcode::Program& program, const Job& job) {
-  const double top_mm = job.stock->bounds().max.z;
-  std::size_t sweeps = sweeps_of(program, job.tools, top_mm);
+std::size_t count_sweeps(const gcode::Program& program, const Job& job, const geometry::SweptVolume& volume) {
+  std::size_t sweeps = sweeps_of(program, job.tools, volume);
   for (const EarlierProgram& earlier : job.earlier)
-    sweeps += sweeps_of(*earlier.program, earlier.tools, top_mm);
+    sweeps += sweeps_of(*earlier.program, earlier.tools, volume);
   if (sweeps > kMostSweeps) refuse(program);
   return sweeps;
 }

@@ -3,12 +3,13 @@
 #include <atomic>
 
 #include "engine/job.hpp"
+#include "geometry/swept_volume.hpp"
 
 // A small file can ask for endless work. It is refused by the limits that docs/performance.md states.
 namespace grainforce {
 
 /// How many sweeps the program and those before it take. Throws InputError where they would take gigabytes.
-std::size_t count_sweeps(const gcode::Program& program, const Job& job);
+std::size_t count_sweeps(const gcode::Program& program, const Job& job, const geometry::SweptVolume& volume);
 
 /// The work that one walk may take. It grows with the lines of the file. One unit is a plain stretch.
 class WorkBudget {

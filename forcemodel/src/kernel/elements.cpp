@@ -27,12 +27,19 @@ HWY_INLINE void append(Elements& e, const Strips& strips, std::size_t part, Floa
   Floats sine, cosine;
   sin_cos(azimuth_rad, sine, cosine);
   const Floats outward = cosine * all(strips.level_share);
-  const Floats at_middle =
-      hn::MulSub(outward, all(strip.sin_kappa), all(strips.rising_share * strip.cos_kappa));
-  const Floats slant = hn::MulAdd(outward, all(strip.cos_kappa), all(strips.rising_share * strip.sin_kappa)) *
-                       all(strip.kappa_slant_rad);
+  Floats at_middle = hn::MulSub(outward, all(strip.sin_kappa), all(strips.rising_share * strip.cos_kappa));
+  Floats slant = hn::MulAdd(outward, all(strip.cos_kappa), all(strips.rising_share * strip.sin_kappa)) *
+                 all(strip.kappa_slant_rad);
+  Floats falling = sine * all(strips.level_share * strip.sin_kappa);  // With the azimuth.
+  if (strips.tilts()) {
+    const Floats ahead = all(strips.tilting_ahead), left = all(strips.tilting_left);
+    const Floats gain = hn::MulAdd(cosine, ahead, sine * left), lever_mm = all(strip.tilting_lever_mm());
+    at_middle = hn::MulAdd(gain, lever_mm, at_middle);
+    slant = hn::MulAdd(gain, all(strip.lever_slant_mm()), slant);
+    falling = hn::MulAdd(hn::MulSub(sine, ahead, cosine * left), lever_mm, falling);
+  }
   const Floats share = hn::Max(hn::MulAdd(up, slant, at_middle), zero());
-  const Floats change = hn::MulSub(sine * arc_rad, all(strips.level_share * strip.sin_kappa), slant * across);
+  const Floats change = hn::MulSub(falling, arc_rad, slant * across);
   store(sine, &e.sine[e.count]);
   store(cosine, &e.cosine[e.count]);
   store(hn::MulAdd(up, all(strip.width_mm * strip.cos_kappa), all(strip.radius_mm)), &e.radius_mm[e.count]);

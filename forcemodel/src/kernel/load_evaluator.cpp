@@ -223,7 +223,8 @@ LoadEvaluator::~LoadEvaluator() = default;
 
 void LoadEvaluator::place(const geometry::Engagement& engagement, bool clockwise, float descent_mm) {
   State& s = *state_;
-  s.plunge_mm = -engagement.direction.z > kPlungeCosine ? descent_mm : 0;
+  const double speed = engagement.tilting == Vec3{} ? 1 : norm(engagement.direction);
+  s.plunge_mm = -engagement.direction.z > kPlungeCosine * speed ? descent_mm : 0;
   s.most.strips.parts.clear();
   s.excess_per_nm = {};
   if (engagement.arcs.empty()) return;

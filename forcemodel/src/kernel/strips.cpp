@@ -47,6 +47,12 @@ void Strips::divide(const geometry::Engagement& engagement, const Cutter& cutter
   heading_rad = quick_atan2(engagement.direction.y, engagement.direction.x);
   level_share = norm_xy(engagement.direction);
   rising_share = engagement.direction.z;
+  tilting_ahead = tilting_left = 0;
+  if (const Vec3 tilting = engagement.tilting; tilting != Vec3{}) {
+    const auto [sine, cosine] = quick_sin_cos(heading_rad);
+    tilting_ahead = tilting.x * cosine + tilting.y * sine;
+    tilting_left = hand * (tilting.y * cosine - tilting.x * sine);
+  }
   arcs.clear();
   parts.clear();
   first_phase_rad = std::numeric_limits<float>::max();
@@ -153,17 +159,24 @@ Strips::Thickest Strips::thickest() const {
     const Strip& strip = parts[i];
     for (const float up : {0.5F, 0.0F, -0.5F}) {
       const float turn_rad = up * strip.kappa_slant_rad, keep = 1 - turn_rad * turn_rad / 2;
-      const float sideways = level_share * (keep * strip.sin_kappa + turn_rad * strip.cos_kappa);
+      float sideways = level_share * (keep * strip.sin_kappa + turn_rad * strip.cos_kappa), front_rad = 0;
+      if (tilts()) {
+        const float lever_mm = strip.tilting_lever_mm() + up * strip.lever_slant_mm();
+        const float ahead = sideways + lever_mm * tilting_ahead, left = lever_mm * tilting_left;
+        const float middle_rad = 0.5F * (strip.from_rad + strip.to_rad);
+        sideways = std::sqrt(ahead * ahead + left * left);
+        front_rad = middle_rad + wrapped_rad(quick_atan2(left, ahead) - middle_rad);
+      }
       const float rising = rising_share * (keep * strip.cos_kappa - turn_rad * strip.sin_kappa);
-      const float azimuth_rad = std::min(std::max(0.0F, strip.from_rad + up * strip.from_slant_rad),
+      const float azimuth_rad = std::min(std::max(front_rad, strip.from_rad + up * strip.from_slant_rad),
                                          strip.to_rad + up * strip.to_slant_rad);
       if (sideways - rising <= most.chip_share) continue;
-      const float share = sideways * quick_sin_cos(wrapped_rad(azimuth_rad)).cosine - rising;
+      const float share = sideways * quick_sin_cos(wrapped_rad(azimuth_rad - front_rad)).cosine - rising;
       if (share > most.chip_share) most = {share, i, azimuth_rad};
     }
   }
   // Rounding must put no feed per tooth over a limit that it equals.
-  most.chip_share = std::min(most.chip_share, 1 - 1e-6F);
+  if (!tilts()) most.chip_share = std::min(most.chip_share, 1 - 1e-6F);
   return most;
 }
 

@@ -26,6 +26,10 @@ struct Strip : geometry::EngagedArc {
   std::array<float, 4> corner_phases_rad{};
 
   float lift_sign = 1;
+  /// How much tilting_lever_mm() grows from its lower edge to its upper one.
+  float lever_slant_mm() const {
+    return width_mm + kappa_slant_rad * (height_mm * cos_kappa - radius_mm * sin_kappa);
+  }
 
   // For the pooled law in even wood:
   float level_n_mm2 =
@@ -48,9 +52,12 @@ struct Strips {
   /// Whether the tool can be in wood at two places more than a right angle apart at once.
   bool may_oppose() const;
 
+  bool tilts() const { return tilting_ahead != 0 || tilting_left != 0; }
+
   float hand = 1;  ///< 1 under M3, −1 under M4.
   float heading_rad = 0;
-  float level_share = 0, rising_share = 0;  ///< Of the direction of travel.
+  float level_share = 0, rising_share = 0;    ///< Of the direction of travel.
+  float tilting_ahead = 0, tilting_left = 0;  ///< geometry::Engagement::tilting
   float pitch_rad = 0, lag_rad_mm = 0;
   float widest_step_rad = 0;  ///< Between two places at which the wood is asked.
 

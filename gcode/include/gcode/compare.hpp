@@ -23,6 +23,12 @@ struct MoveOrigin {
   std::uint32_t move = 0;  ///< Into the original's Program::moves.
   double from_t = 0;
   double to_t = 1;
+
+  /// The whole move's feed over the piece's, at one pace. They differ where the stock turns and the radius
+  /// changes.
+  double whole_feed_ratio(const Move& whole, const Move& piece) const {
+    return whole.turns() && to_t - from_t < 1 ? (to_t - from_t) * whole.length_mm() / piece.length_mm() : 1;
+  }
 };
 
 /// The first place where `rewritten` does anything but follow `original` at other feeds, if there is one.

@@ -34,7 +34,7 @@ struct HeaderTool {
   std::uint32_t line = 0;
 };
 
-enum class ZeroHeight : std::uint8_t { top, bed };
+enum class ZeroHeight : std::uint8_t { top, bed, axis };
 
 /// The stock as the CAM's comments describe it. A box comes with its sizes.
 struct HeaderStock {

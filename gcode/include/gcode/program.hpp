@@ -2,12 +2,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
-#include "base/curve.hpp"
 #include "base/diagnostic.hpp"
+#include "base/turning.hpp"
 
 namespace grainforce::gcode {
 
@@ -20,7 +21,9 @@ struct Move {
   /// In the work coordinates of `frame`. An axis that is not known yet reads 0 at both ends, and one
   /// that this move names for the first time reads its target at both ends.
   Curve path;
-  double feed_mm_min = 0;       ///< Along the path, under G93 and M220 too; 0 for a rapid.
+  double feed_mm_min = 0;       ///< Along length_mm(), under G93 and M220 too; 0 for a rapid.
+  Turn turn;                    ///< Of the stock.
+  float turning_length_mm = 0;  ///< How far the tip travels over the stock, where that turns.
   float rpm = 0;                ///< The S in force, spindle running or not; 0 where there is none.
   float dwell_s = 0;            ///< Waiting before this move starts.
   std::uint32_t line = 0;       ///< From 1.
@@ -41,6 +44,7 @@ struct Move {
   bool splittable : 1 = false;    ///< rewrite_feeds can add points to it.
   /// After M5, it only travels at the height at which homing or G53 has left the tool.
   bool parks : 1 = false;
+  bool way_unknown : 1 = false;  ///< Some controllers turn the stock the other way round.
 
   // The program may really run another way: with its '/' lines skipped, or with a test that goes otherwise.
 
@@ -53,6 +57,9 @@ struct Move {
   /// then prove nothing, so its feed must not rise. The wood that `optional` moves
   /// leave, and a pause, do not count here.
   bool may_differ : 1 = false;
+
+  bool turns() const { return turn.by_deg != 0; }
+  double length_mm() const { return turns() ? turning_length_mm : path.length_mm(); }
 };
 
 /// Where the program has the board turned or changed.
@@ -85,7 +92,9 @@ struct Program {
   std::vector<OtherFeed> other_feeds;
   std::vector<Message> assumptions;
   std::vector<Warning> warnings;
-  bool inch = false;  ///< The unit of most moves.
+  std::optional<StockAxis> axis;  ///< Where it turns the stock: the axis that it was read with.
+  char rotary_letter = 0;         ///< A or B, with that.
+  bool inch = false;              ///< The unit of most moves.
   /// Neither the program nor the user states the unit of some cut, so it is read in its dialect's usual one.
   bool unit_assumed = false;
   /// It cuts before it gives a speed for that. The first that it gives is taken, and any rewrite states it.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,13 @@ enum class Compensation : std::uint8_t {
   wear,  ///< The tool's centre: the controller only corrects for wear.
 };
 
+/// What F stands for under G94, on a move that turns the stock.
+enum class RotaryFeed : std::uint8_t {
+  degrees,  ///< The speed along all four axes, where a degree counts as a millimetre.
+  xyz,      ///< The speed along X, Y and Z; for a turn alone, degrees a minute.
+  surface,  ///< The tip's speed over the stock.
+};
+
 /// What the text itself cannot tell.
 struct ReadOptions {
   Units units = Units::unstated;  ///< In force until the program states its own.
@@ -28,6 +36,9 @@ struct ReadOptions {
   Compensation compensation = Compensation::full;
   /// By Move::tool. Full compensation leaves the moves of a tool that is missing here Move::compensated.
   std::map<int, double> tool_diameters_mm;
+  std::optional<RotaryFeed> rotary_feed;  ///< Without it, each move has its fastest reading.
+  /// Without it the axis passes through the origin: along X for A, and along Y for B or where no X is named.
+  std::optional<StockAxis> rotary_axis;
 
   // How much a program may ask for before it is refused. The defaults are far above real use.
   std::size_t max_file_bytes = std::size_t{512} << 20;

@@ -10,7 +10,8 @@
 
 namespace grainforce::gcode {
 
-/// The feed from the end of the piece before, or the move's start, up to Curve::point_at(end_t).
+/// The feed from the end of the piece before, or the move's start, up to Curve::point_at(end_t). Where the
+/// stock turns, it is the feed that the whole move would have at that pace.
 struct FeedPiece {
   double end_t = 1;
   double feed_mm_min = 0;

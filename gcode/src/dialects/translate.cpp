@@ -93,6 +93,7 @@ class Layout {
 
 void translate(const SourceMap& source, Translation& translation) {
   const std::unique_ptr<Translator> translator = translation.language->translator(source, translation);
+  translation.gcode.is_translation = true;
   Layout layout(source, translation);
   Speeds speeds;
   std::string gcode;

@@ -24,6 +24,7 @@ enum class G : std::int16_t {
   old_inch = 700, old_mm = 710, cycle_off = 800,
   absolute = 900, absolute_centres = 901, incremental = 910, relative_centres = 911,
   set_position = 920, clear_shift = 921, suspend_shift = 922, restore_shift = 923,
+  renumber = 924,
   inverse_time = 930, per_minute = 940, fixed_rpm = 970, retract_to_start = 980, retract_to_r = 990,
   haas_system = 1540, smoothness = 1870,
 };

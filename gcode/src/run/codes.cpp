@@ -34,7 +34,7 @@ constexpr Unsupported kUnsupported[] = {
     {29, 29, "bed levelling or a return from home", kOwnProgram},
     {32, 33.1, "threading", kOwnProgram},
     {36, 37, "measuring a tool or the work", kOwnProgram},
-    {43.4, 43.5, "five-axis tool control", "Only milling on three axes is modelled."},
+    {43.4, 43.5, "five-axis tool control", "Only X, Y, Z and one rotary axis are modelled."},
     {51, 51, "scaling", kInCam},
     {51.1, 51.1, "mirroring", kInCam},
     {65, 66.1, "a call of a macro in another file", kPasteIt},
@@ -213,6 +213,11 @@ class CodeReader {
         break;
       case G::set_position:
         claim_axes(Axes::set_position);
+        break;
+      case G::renumber:  // The Carvera's programs end by dropping the whole turns from A.
+        if (!block_.has('A') || block_.has_any(~letters("ANS"))) return false;
+        claim_axes(Axes::renumber);
+        actions_.may_take_s = true;
         break;
       case G::clear_shift:
         actions_.shift = Actions::Shift::clear;

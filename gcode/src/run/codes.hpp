@@ -9,7 +9,7 @@ namespace grainforce::gcode {
 /// What a line's G and M codes ask for once.
 struct Actions {
   /// A code that takes the line's axis words for itself.
-  enum class Axes : std::uint8_t { move, ignored, set_offset, home, local_offset, set_position };
+  enum class Axes : std::uint8_t { move, ignored, set_offset, home, local_offset, set_position, renumber };
   enum class Shift : std::uint8_t { none, clear, suspend, restore };
   /// G43 and G44; G43.1; G43.2; G49.
   enum class Length : std::uint8_t { none, from_table, by_value, added, off };

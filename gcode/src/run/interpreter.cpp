@@ -28,6 +28,11 @@ Interpreter::Interpreter(SourceMap& source, Guesses guesses)
   if (guesses.absolute_centres)
     recorder_.assume("I, J and K are read as absolute centres (G90.1): only so do the arcs' radii agree.");
   if (guesses.inch_from_start) recorder_.assume("What comes before the program's G20 is read in inches too.");
+  if (guesses.over_the_axis != 0) {
+    recorder_.assume(
+        fmt::format("The program names no {}, so the bit is taken to stand over the rotary axis.",
+                    guesses.over_the_axis == axis_bit(0) ? 'X' : 'Y'));
+  }
   if (guesses.start_at_origin)
     recorder_.assume("The program moves by increments (G91), so it is taken to start at X0 Y0 Z0.");
 }
@@ -52,7 +57,19 @@ Program Interpreter::run() {
   finished_ = true;
   other_runs_.finish();
   mover_.finish();
-  return recorder_.finish();
+  rotary_.finish();
+  Program program = recorder_.finish();
+  if (rotary_.letter() == 0) return program;
+  program.axis = stock_axis();
+  program.rotary_letter = rotary_.letter();
+  take_feeds_over_stock(source_, program);
+  return program;
+}
+
+StockAxis Interpreter::stock_axis() const {
+  const unsigned named = mover_.axes_ever_known() & ~guesses_.over_the_axis & kXyAxes;
+  const bool along_y = rotary_.letter() == 'B' || named == axis_bit(1);
+  return source_.options.rotary_axis.value_or(StockAxis{along_y ? 1 : 0});
 }
 
 Guesses Interpreter::better_guesses() const {
@@ -65,6 +82,8 @@ Guesses Interpreter::better_guesses() const {
   better.raises_are_lengths |= raised_a_fresh_tool_ && recorder_.stretches_cut() > 1;
   better.absolute_centres |= !finished_ && mover_.met_broken_arc_in_default_mode();
   better.start_at_origin |= finished_ && mover_.needs_an_origin();
+  if (finished_ && rotary_.letter() != 0)
+    better.over_the_axis |= axis_bit(1 - stock_axis().along) & ~mover_.axes_ever_known();
   return better;
 }
 
@@ -96,7 +115,10 @@ void Interpreter::run_line(std::uint32_t number, std::string_view text) {
       break;
     case Block::Kind::system_command:
       if (Scanner(block_.text).take("$J=")) refuse("a jog command ($J=) is not followed", kPostAgain);
-      if (Scanner(block_.text).take("$H")) controller_.coordinates.forget(kAllAxes);
+      if (Scanner(block_.text).take("$H")) {
+        controller_.coordinates.forget(kAllAxes);
+        rotary_.leave();
+      }
       break;
   }
   // A pause acts after its line's move, and so does what it says.
@@ -128,15 +150,23 @@ void Interpreter::run_words() {
   recorder_.dialect().marlin_codes |= actions_.marlin_code || (traits.marlin_text && !block_.g_codes.empty());
   recorder_.dialect().checksums |= traits.checksum != 0;
   if (actions_.dwell) actions_.taken_letters |= dwell(block_, actions_, controller_, recorder_);
-  actions_.keep_whole |= block_.has_any(actions_.taken_letters | letters("ABCEUVW"));
+  actions_.keep_whole |= block_.has_any(actions_.taken_letters);
   block_.traits.present &= ~actions_.taken_letters;
-  if (block_.has_any(letters("ABCEUVW"))) check_other_axes(block_);
+  if (block_.has_any(letters("ABCEUVW"))) {
+    check_other_axes(block_);
+    rotary_.read_words();
+    const std::uint32_t turned = rotary_.is_named() ? 1U << (rotary_.letter() - 'A') : 0;
+    actions_.keep_whole |= block_.has_any(letters("ABCEUVW") & ~turned);
+  }
   if (block_.has_any(letters("FST")) || actions_.feed_mode_changed || !block_.m_codes.empty())
     set_feed_speed_and_tool(block_, actions_, controller_, recorder_);
   if (actions_.length != Actions::Length::none)
     raised_a_fresh_tool_ |=
         set_tool_length(block_, actions_, guesses_.raises_are_lengths, controller_, recorder_);
-  if (actions_.notation_changed) set_offsets(block_, actions_, controller_, recorder_);
+  if (actions_.notation_changed) {
+    set_offsets(block_, actions_, controller_, recorder_);
+    rotary_.set_offsets();
+  }
 
   const std::uint32_t moves_before = recorder_.move_count();
   const Step::Travel travel = mover_.run();

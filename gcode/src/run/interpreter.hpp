@@ -28,6 +28,7 @@ class Interpreter final : private ControllerValues {
   void pause();
   void finish_line();
   void end_program();
+  StockAxis stock_axis() const;
   std::optional<double> built_in(const ParameterId& id) const override;
 
   SourceMap& source_;
@@ -36,7 +37,8 @@ class Interpreter final : private ControllerValues {
   Actions actions_;
   Controller controller_;
   Recorder recorder_;
-  Mover mover_{block_, actions_, controller_, recorder_, guesses_};
+  RotaryAxis rotary_{block_, actions_, controller_.modes, recorder_};
+  Mover mover_{block_, actions_, controller_, recorder_, rotary_, guesses_};
   Parameters parameters_{*this};
   Flow flow_{source_, parameters_};
   OtherRuns other_runs_;

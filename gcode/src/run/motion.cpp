@@ -20,10 +20,12 @@ unsigned plane_axes(Plane plane) { return kAllAxes & ~axis_bit(axes_of(plane)[2]
 
 void Mover::go_home() {
   // G28 and G30 first pass through the point that they name. Marlin's G28 only reads which axes to home.
-  const bool passes_point = block_.axes() != 0 && !recorder_.dialect().marlin_codes &&
+  const bool names_axes = block_.axes() != 0 || rotary_.is_named();
+  const bool passes_point = names_axes && !recorder_.dialect().marlin_codes &&
                             !(modes_.incremental && axis_words_mm(block_, modes_) == Vec3{});
   if (passes_point) move_by_words(Motion::rapid);
-  coordinates_.forget(block_.axes() != 0 ? block_.axes() : kAllAxes);
+  coordinates_.forget(names_axes ? block_.axes() : kAllAxes);
+  rotary_.leave();
   controller_.at_rest = true;
 }
 
@@ -32,9 +34,10 @@ Step::Travel Mover::leave_the_work() {
   const bool may_cut = modes_.motion != Motion::rapid && modes_.motion != Motion::probe &&
                        (coordinates_.known & ~block_.axes() & kZAxis) != 0;
   coordinates_.forget(block_.axes());
+  rotary_.leave();
   // A feed move at a known height is recorded, so that it is reported where that height is in the wood.
   if (may_cut && controller_.feed_mm_min() >= kMinFeedMmMin)
-    add_move({coordinates_.position, coordinates_.position}, 0, false);
+    rotary_.follow(add_move({coordinates_.position, coordinates_.position}, 0, false), false);
   controller_.at_rest = true;
   return modes_.motion == Motion::rapid ? Step::Travel::rapid : Step::Travel::feed;
 }
@@ -54,7 +57,7 @@ Step::Travel Mover::run() {
   if (actions_.axes != Actions::Axes::move) return Step::Travel::none;
   const bool is_circle = !modes_.drills() && is_arc(modes_.motion) && block_.has_any(letters("IJKR"));
   const bool is_first_hole = modes_.drills() && actions_.names_motion;
-  if (block_.axes() == 0 && !is_circle && !is_first_hole) return Step::Travel::none;
+  if (block_.axes() == 0 && !rotary_.is_named() && !is_circle && !is_first_hole) return Step::Travel::none;
   recorder_.dialect().beyond_marlin |=
       !actions_.names_motion || modes_.drills() || modes_.compensation.is_on();
   if (modes_.motion == Motion::none && !modes_.drills()) {
@@ -66,6 +69,7 @@ Step::Travel Mover::run() {
     return leave_the_work();
   if (!rapid) require_feed();
   if (guesses_.start_at_origin && modes_.incremental) assume_origin();
+  if ((guesses_.over_the_axis & ~coordinates_.known) != 0) stand_over_the_axis();
   if (modes_.drills()) {
     run_cycle();
   } else {
@@ -78,6 +82,11 @@ void Mover::assume_origin() {
   const unsigned assumed = kAllAxes & ~ever_known_ & ~coordinates_.known;
   coordinates_.set_position_by_shift(assumed, {});
   coordinates_.doubtful |= assumed;
+}
+
+void Mover::stand_over_the_axis() {
+  coordinates_.set_position_by_shift(guesses_.over_the_axis,
+                                     recorder_.options().rotary_axis.value_or(StockAxis{}).through);
 }
 
 void Mover::move_by_words(Motion motion) {
@@ -104,6 +113,7 @@ void Mover::move_by_words(Motion motion) {
   const Block::Traits& traits = block_.traits;
   move.splittable = !move.rapid && move.start_known && start_is_sure && !keep_whole && traits.computed == 0 &&
                     !traits.assigns && !traits.optional && !traits.marlin_text;
+  rotary_.follow(move, true);
 }
 
 bool Mover::shape_arc(Curve& path, bool clockwise) {
@@ -177,7 +187,9 @@ void Mover::run_cycle() {
   cycle_.run(block_, modes_, controller_.notation, dwell_s, coordinates_.position, coordinates_.known,
              [this](const Stroke& stroke) {
                check_range(stroke.to);
-               add_move({coordinates_.position, stroke.to}, stroke.axes, stroke.rapid).in_cycle = true;
+               Move& move = add_move({coordinates_.position, stroke.to}, stroke.axes, stroke.rapid);
+               move.in_cycle = true;
+               rotary_.follow(move, true);
                controller_.waiting_s = stroke.dwell_after_s;
                controller_.at_rest = controller_.waiting_s > 0;
              });

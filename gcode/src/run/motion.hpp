@@ -2,6 +2,7 @@
 
 #include "run/codes.hpp"
 #include "run/cycles.hpp"
+#include "run/rotary.hpp"
 
 namespace grainforce::gcode {
 
@@ -12,6 +13,7 @@ struct Guesses {
   bool inch_from_start = false;              ///< G20 comes after a move or an F, but before any cut.
   bool raises_are_lengths = false;           ///< Of G43.1, in a program with several tools.
   bool marlin = false;                       ///< Its codes come only after an arc with P.
+  unsigned over_the_axis = 0;                ///< X or Y, as a bit: a wrapped program never names it.
   Units units_in_comment = Units::unstated;  ///< For a program that states none.
 
   friend bool operator==(const Guesses&, const Guesses&) = default;
@@ -21,8 +23,13 @@ struct Guesses {
 class Mover {
  public:
   Mover(const Block& block, const Actions& actions, Controller& controller, Recorder& recorder,
-        Guesses guesses)
-      : block_(block), actions_(actions), controller_(controller), recorder_(recorder), guesses_(guesses) {}
+        RotaryAxis& rotary, Guesses guesses)
+      : block_(block),
+        actions_(actions),
+        controller_(controller),
+        recorder_(recorder),
+        rotary_(rotary),
+        guesses_(guesses) {}
 
   Step::Travel run();
 
@@ -31,6 +38,7 @@ class Mover {
 
   bool counted_turns() const { return !arcs_with_turns_.empty(); }
   bool met_broken_arc_in_default_mode() const { return broken_arc_in_default_mode_; }
+  unsigned axes_ever_known() const { return ever_known_; }
   bool needs_an_origin() const { return fed_by_increments_from_unknown_ && !fed_from_known_; }
 
  private:
@@ -38,6 +46,7 @@ class Mover {
   Step::Travel leave_the_work();
   void require_feed() const;
   void assume_origin();
+  void stand_over_the_axis();
   void move_by_words(Motion motion);
   /// False where the arc must not be split.
   bool shape_arc(Curve& path, bool clockwise);
@@ -51,6 +60,7 @@ class Mover {
   Modes& modes_ = controller_.modes;
   Coordinates& coordinates_ = controller_.coordinates;
   Recorder& recorder_;
+  RotaryAxis& rotary_;
   Guesses guesses_;
   DrillingCycle cycle_;
   std::vector<std::uint32_t> arcs_with_turns_;

@@ -73,6 +73,9 @@ class Recorder {
   void warn(std::string_view kind, const Message& message, int topic = 0) {
     warnings_.add(line_, kind, message, topic);
   }
+  void warn_at(std::uint32_t line, std::string_view kind, const Message& message) {
+    warnings_.add(line, kind, message);
+  }
   void warn_for_grbl(std::string_view message) {
     beyond_grbl_.add(line_, "beyond_grbl", message, std::hash<std::string_view>{}(message));
   }
@@ -84,6 +87,7 @@ class Recorder {
   Boards& boards() { return boards_; }
   Dialect& dialect() { return source_.dialect; }
   const ReadOptions& options() const { return source_.options; }
+  bool is_translation() const { return source_.is_translation; }
 
   /// The line of the latest program end, until a cut follows it; otherwise 0.
   std::uint32_t end_line = 0;

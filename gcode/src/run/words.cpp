@@ -81,15 +81,10 @@ void check_other_axes(const Block& block) {
     if (!word.has_point) refuse("E, a work offset on some controllers, is not followed", kPostAgain);
     refuse("this is a 3D printer's program: E drives an extruder", "Give a milling program from a CAM.");
   }
-  for (const char letter : {'A', 'B', 'C'}) {
-    // Posts for machines with a fourth axis park it at 0 in three-axis jobs.
-    if (block.value_or(letter, 0) == 0) continue;
-    refuse(fmt::format("the program turns a rotary axis ({})", letter),
-           "Only X, Y and Z are modelled. Post the three-axis operations on their own.");
-  }
   for (const char letter : {'U', 'V', 'W'}) {
     if (!block.has(letter)) continue;
-    refuse(fmt::format("the program moves a {} axis", letter), "Only X, Y and Z are modelled.");
+    refuse(fmt::format("the program moves a {} axis", letter),
+           "Only X, Y, Z and one rotary axis are modelled.");
   }
 }
 

@@ -6,7 +6,7 @@
 
 namespace grainforce::gcode {
 
-/// Refuses axes other than X, Y and Z.
+/// Refuses U, V, W and an extruder.
 void check_other_axes(const Block& block);
 
 void set_feed_speed_and_tool(const Block& block, const Actions& actions, Controller& controller,

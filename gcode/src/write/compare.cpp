@@ -78,15 +78,47 @@ Fault compare_piece(const Curve& whole, const Curve& piece, bool is_last, MoveOr
   return nullptr;
 }
 
+bool is_same_angle(double a_deg, double b_deg, double whole_deg) {
+  // As far as kSplitToleranceMm on a blank of 170 mm, and what single precision loses.
+  return std::abs(std::remainder(a_deg - b_deg, 360)) <= 0.002 + 3e-7 * std::abs(whole_deg);
+}
+
+/// For a straight move that turns the stock. A piece is placed on it by whichever it does more.
+Fault compare_turning(const Move& whole, const Move& piece, bool is_last, MoveOrigin& origin) {
+  const double by_deg = whole.turn.by_deg;
+  const double by_angle_t = origin.from_t + piece.turn.by_deg / by_deg;
+  const double end_t = is_last                                     ? 1
+                       : std::abs(by_deg) > whole.path.length_mm() ? by_angle_t
+                                                                   : end_t_of(whole.path, piece.path, 0);
+  if (piece.path.is_arc() || end_t <= origin.from_t || end_t > 1) return "a split point is out of order";
+  origin.to_t = end_t;
+  if (std::abs((by_angle_t - end_t) * by_deg) > 1 ||
+      !is_same_angle(static_cast<double>(piece.turn.from_deg) + piece.turn.by_deg,
+                     whole.turn.from_deg + end_t * by_deg, by_deg))
+    return "the rotary axis turns to another angle";
+  return norm(piece.path.to - whole.path.point_at(end_t)) > (is_last ? kSamePointMm : kSplitToleranceMm)
+             ? "a piece leaves the original path"
+             : nullptr;
+}
+
 Fault compare_move(const Move& original, std::uint32_t index, std::span<const Move> pieces,
                    std::vector<MoveOrigin>* origins) {
   MoveOrigin origin{index};
   Vec3 position = original.path.from;
   for (const Move& piece : pieces) {
     if (const Fault fault = compare_state(original, piece, &piece == &pieces.front())) return fault;
+    const bool is_last = &piece == &pieces.back();
+    const Turn turn = original.turn;
+    if (piece.turn != turn &&
+        (!is_same_angle(piece.turn.from_deg, turn.from_deg + origin.from_t * turn.by_deg, turn.by_deg) ||
+         ((pieces.size() == 1 || !original.turns()) &&
+          std::abs(piece.turn.by_deg - turn.by_deg) > 1e-4 + 3e-7 * std::abs(turn.by_deg))))
+      return "the rotary axis stands at another angle";
     if (pieces.size() > 1 || !is_identical(original.path, piece.path)) {
       if (norm(piece.path.from - position) > kSamePointMm) return "a start point differs";
-      if (const Fault fault = compare_piece(original.path, piece.path, &piece == &pieces.back(), origin))
+      const bool turns = original.turns() && !original.path.is_arc();
+      if (const Fault fault = turns ? compare_turning(original, piece, is_last, origin)
+                                    : compare_piece(original.path, piece.path, is_last, origin))
         return fault;
     }
     if (origins != nullptr) origins->push_back(origin);
@@ -105,7 +137,7 @@ class WordComparer {
   /// Whether lines `first` up to `end` have the words of `line`, apart from feeds and the numbers of a split.
   bool same_words(std::uint32_t line, std::uint32_t first, std::uint32_t end, bool is_split) {
     if (end == first + 1 && original_.line(line) == rewritten_.line(first)) return true;
-    const std::uint32_t ignored = is_split ? letters("FXYZIJKRP") : letters("F");
+    const std::uint32_t ignored = is_split ? letters("FXYZABIJKRP") : letters("F");
     before_.clear();
     after_.clear();
     try {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "limits.hpp"
+#include "run/rotary.hpp"
 #include "write/feed_plan.hpp"
 #include "write/split.hpp"
 
@@ -52,11 +53,24 @@ class EditPlanner {
     const bool is_programmed = std::abs(feed_mm_min - move.feed_mm_min) <= 1e-12 * move.feed_mm_min;
     if (is_programmed && !(notation.inverse_time && piece_mm)) return programmed_word(source_, step);
     const double unit = notation.mm_per_unit();
-    const double mm_per_word = !notation.inverse_time ? unit * notation.feed_scale
-                               : piece_mm             ? *piece_mm * notation.feed_scale
-                                                      : move.feed_mm_min / step.feed_word;
+    const double mm_per_word = notation.inverse_time ? (piece_mm ? *piece_mm * notation.feed_scale
+                                                                 : move.feed_mm_min / step.feed_word)
+                               : move.turns()        ? move.feed_mm_min / programmed_word(source_, step)
+                                                     : unit * notation.feed_scale;
     const double word = std::clamp(feed_mm_min / mm_per_word, kMinFeedMmMin, kMaxFeedMmMin / unit);
     return rounded_down(word, is_programmed ? 1e-6 : kFeedTolerance);
+  }
+
+  /// The F word at which a piece of a turning move takes its share of the whole move's time at its feed.
+  double word_for_turning(const Step& step, const Move& move, const PrintedPiece& piece) const {
+    const Notation& notation = source_.notations[step.notation];
+    if (notation.inverse_time) return word_for(step, move, piece.feed_mm_min, piece.share * move.length_mm());
+    const auto length_mm = [&](const Curve& path, Turn turn) {
+      return feed_length_mm(path, turn, placer_.program.axis.value(), source_.options, notation.inch);
+    };
+    // Never above the whole move's word, so that a lowered feed is lower under every reading of F.
+    const double ratio = length_mm(piece.path, piece.turn) / (piece.share * length_mm(move.path, move.turn));
+    return word_for(step, move, piece.feed_mm_min * (ratio < 1 - kFeedTolerance ? ratio : 1));
   }
 
   void plan_run(const Step& step, std::span<const Move> moves, std::span<const FeedEdit> edits) {
@@ -76,8 +90,8 @@ class EditPlanner {
     line.lowest_share = std::min(line.lowest_share, wanted / programmed);
     for (const Move& move : moves) {
       if (move.rapid) continue;
-      line.length_mm += move.path.length_mm();
-      line.time += move.path.length_mm() / programmed;
+      line.length_mm += move.length_mm();
+      line.time += move.length_mm() / programmed;
     }
   }
 
@@ -85,13 +99,16 @@ class EditPlanner {
     const Move& move = moves_[edit.move];
     if (edit.pieces.size() < 2 || !move.splittable) return false;
     placer_.editor.open(step.line);
-    std::vector<PrintedPiece> pieces =
-        print_pieces(move.path, placer_.editor.block(), source_.notations[step.notation], edit.pieces);
+    const RotaryWord rotary{move.turns() ? placer_.program.rotary_letter : '\0', move.turn};
+    std::vector<PrintedPiece> pieces = print_pieces(move.path, placer_.editor.block(),
+                                                    source_.notations[step.notation], edit.pieces, rotary);
     if (pieces.size() < 2) return false;
-    for (PrintedPiece& piece : pieces)
-      piece.feed_word = word_for(step, move, piece.feed_mm_min, piece.path.length_mm());
+    for (PrintedPiece& piece : pieces) {
+      piece.feed_word = move.turns() ? word_for_turning(step, move, piece)
+                                     : word_for(step, move, piece.feed_mm_min, piece.path.length_mm());
+    }
     placer_.scratch.clear();
-    if (!write_split(placer_.editor, move.path, pieces, placer_.scratch)) return false;
+    if (!write_split(placer_.editor, move.path, pieces, rotary.letter, placer_.scratch)) return false;
     plan_.find_or_add(step.line) = {.word = pieces.front().feed_word,
                                     .last_word = pieces.back().feed_word,
                                     .split_begin = plan_.split_text.size(),

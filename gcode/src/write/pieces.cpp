@@ -25,12 +25,13 @@ struct Progress {
   double t = 0;
   Vec3 position;
   Vec3 increments;  ///< Their sum in the file's unit, under G91.
+  double turned_deg = 0;
 };
 
 class PiecePrinter {
  public:
-  PiecePrinter(const Curve& path, const Block& block, const Notation& notation)
-      : path_(path), block_(block), notation_(notation), axes_(axes_of_pieces(path, block)) {
+  PiecePrinter(const Curve& path, const Block& block, const Notation& notation, RotaryWord rotary)
+      : path_(path), block_(block), notation_(notation), rotary_(rotary), axes_(axes_of_pieces(path, block)) {
     least_decimals_ = decimals_ = notation.inch ? 5 : 4;
     for (const char letter : {'X', 'Y', 'Z', 'I', 'J', 'K'}) {
       if (block.has(letter)) decimals_ = std::max(decimals_, std::min<int>(block.word(letter).decimals, 6));
@@ -57,7 +58,11 @@ class PiecePrinter {
     Curve read_back{progress.position, next.position, path_.centre, 0, path_.plane};
     if (path_.is_arc() && !shape_arc(progress.t, end_t, read_back, piece)) return std::nullopt;
     piece.path = read_back;
-    if (read_back.length_mm() < kShortestLineMm) return std::nullopt;
+    piece.share = end_t - progress.t;
+    if (rotary_.letter != 0 && !print_angle(progress, next, piece)) return std::nullopt;
+    const bool only_turns = rotary_.letter != 0 && axes_ == 0;
+    if ((only_turns ? std::abs(piece.turn.by_deg) : read_back.length_mm()) < kShortestLineMm)
+      return std::nullopt;
     progress = next;
     return piece;
   }
@@ -92,6 +97,20 @@ class PiecePrinter {
     return print_exactly((path_.to[axis] - notation_.offset_mm[axis]) / notation_.mm_per_unit());
   }
 
+  bool print_angle(const Progress& progress, Progress& next, PrintedPiece& piece) const {
+    const double word_deg = block_.value(rotary_.letter);
+    const double whole_deg = notation_.incremental ? word_deg : rotary_.turn.by_deg;
+    const double origin_deg = notation_.incremental ? progress.turned_deg : whole_deg - word_deg;
+    const std::optional<Printed> angle = next.t < 1              ? print(next.t * whole_deg - origin_deg)
+                                         : notation_.incremental ? print_exactly(whole_deg - origin_deg)
+                                                                 : Printed{word_deg};
+    if (!angle) return false;
+    piece.angle = *angle;
+    next.turned_deg = origin_deg + angle->value;
+    piece.turn = rotary_.turn.part(progress.turned_deg / whole_deg, next.turned_deg / whole_deg);
+    return true;
+  }
+
   bool print_centre(bool is_first, Curve& arc, PrintedPiece& piece) const {
     if (!block_.has('R') && (is_first || notation_.absolute_centres)) return true;
     const auto [u, v, normal] = axes_of(path_.plane);
@@ -124,6 +143,7 @@ class PiecePrinter {
   const Curve& path_;
   const Block& block_;
   const Notation& notation_;
+  RotaryWord rotary_;
   unsigned axes_;
   int least_decimals_ = 0;
   int decimals_ = 0;
@@ -153,8 +173,8 @@ unsigned axes_of_pieces(const Curve& path, const Block& block) {
 }
 
 std::vector<PrintedPiece> print_pieces(const Curve& path, const Block& block, const Notation& notation,
-                                       std::span<const FeedPiece> wanted) {
-  const PiecePrinter printer(path, block, notation);
+                                       std::span<const FeedPiece> wanted, RotaryWord rotary) {
+  const PiecePrinter printer(path, block, notation, rotary);
   std::vector<FeedPiece> pieces(wanted.begin(), wanted.end());
   pieces.back().end_t = 1;
   std::vector<PrintedPiece> printed;

@@ -30,7 +30,7 @@ const Word& word_after_axis(const Block& block, int axis) {
   return block.word('R');
 }
 
-void edit_first_piece(LineEditor& editor, const Curve& path, const PrintedPiece& piece) {
+void edit_first_piece(LineEditor& editor, const Curve& path, const PrintedPiece& piece, char rotary_letter) {
   const Block& block = editor.block();
   const unsigned axes = axes_of_pieces(path, block);
   for (int axis = 0; axis < 3; ++axis) {
@@ -41,6 +41,7 @@ void edit_first_piece(LineEditor& editor, const Curve& path, const PrintedPiece&
       editor.insert_word_before(word_after_axis(block, axis), axis_letter(axis), digits(piece.end[axis]));
     }
   }
+  if (rotary_letter != 0) editor.replace_value(block.word(rotary_letter), digits(piece.angle));
   for (const Word& m_code : block.m_codes) {
     if (acts_after_move(m_code)) editor.remove(m_code);
   }
@@ -86,9 +87,9 @@ void append_later_piece(const LineEditor& editor, const Curve& path, const Print
 }  // namespace
 
 bool write_split(LineEditor& editor, const Curve& path, std::span<const PrintedPiece> pieces,
-                 std::string& out) {
+                 char rotary_letter, std::string& out) {
   std::size_t line_begin = out.size();
-  edit_first_piece(editor, path, pieces.front());
+  edit_first_piece(editor, path, pieces.front(), rotary_letter);
   editor.set_feed(pieces.front().feed_word);
   editor.write(out);
   for (std::size_t i = 1; i < pieces.size(); ++i) {
@@ -96,6 +97,7 @@ bool write_split(LineEditor& editor, const Curve& path, std::span<const PrintedP
     out += editor.line_end();
     line_begin = out.size();
     append_later_piece(editor, path, pieces[i], out);
+    if (rotary_letter != 0) append_word(editor, rotary_letter, pieces[i].angle, out);
     editor.append_feed(out, pieces[i].feed_word);
   }
   for (const Word& m_code : editor.block().m_codes) {

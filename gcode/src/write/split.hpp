@@ -11,6 +11,6 @@ namespace grainforce::gcode {
 /// Appends the lines that replace the editor's open line, with no line end after the last. The first is that
 /// line itself, with a nearer end; the others are new. False where a line would be too long for a controller.
 bool write_split(LineEditor& editor, const Curve& path, std::span<const PrintedPiece> pieces,
-                 std::string& out);
+                 char rotary_letter, std::string& out);
 
 }  // namespace grainforce::gcode

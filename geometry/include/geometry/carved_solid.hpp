@@ -23,6 +23,7 @@ struct CarvedSolid {
   std::vector<std::array<std::uint32_t, 3>> triangles;
   /// The edges from which a wall drops to the underside, with the wood on their left.
   std::vector<std::array<std::uint32_t, 2>> rim;
+  bool is_closed = false;  ///< The triangles go all round it, so it has no underside and no rim.
 };
 
 /// The floor is read on a grid over the cuts, and walls are then placed to a hundredth of its cell. Flat

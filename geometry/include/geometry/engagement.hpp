@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/vec3.hpp"
+#include "base/turning.hpp"
 
 namespace grainforce::geometry {
 
@@ -21,6 +21,8 @@ struct EngagedArc {
 
   bool operator==(const EngagedArc&) const = default;
   float bottom_mm() const { return height_mm - 0.5F * width_mm * sin_kappa; }
+  /// An element's chip, over the feed per tooth, gains this times `tilting` · r̂.
+  float tilting_lever_mm() const { return radius_mm * cos_kappa + height_mm * sin_kappa; }
   float top_mm() const { return height_mm + 0.5F * width_mm * sin_kappa; }
 
   /// From one share of the width to another. The band is taken to be straight.
@@ -41,8 +43,12 @@ struct EngagedArc {
 /// The parts of the cutter that are in material at one place on the path. It does not depend on feed.
 struct Engagement {
   Vec3 tip;
-  Vec3 direction;  ///< Of travel; a unit vector.
+  /// The tip's velocity relative to the wood, over the feed. It is a unit vector unless the stock turns.
+  Vec3 direction;
   std::vector<EngagedArc> arcs;
+  /// Where the stock turns: how much that velocity grows for each mm up the tool's axis. It is level.
+  Vec3 tilting;
+  Rotation stock_angle;
 };
 
 /// What the cutter meets on a stretch of its path. The engagement at any place on the stretch lies within

@@ -31,6 +31,13 @@ class Stock {
   virtual Column column_at(double x_mm, double y_mm) const = 0;
   /// The one span that every column in the XY rectangle of `area` has, where that is quick to tell.
   virtual std::optional<Span> slab_over(const Box& area) const = 0;
+  bool contains(Vec3 point) const {
+    const Column column = column_at(point.x, point.y);
+    return std::any_of(column.spans.begin(), column.spans.begin() + column.count,
+                       [&](Span span) { return point.z >= span.bottom_mm && point.z <= span.top_mm; });
+  }
+  /// It is the cylinder that fills its bounds, and lies along X (0) or Y (1).
+  virtual bool is_round_along(int /*axis*/) const { return false; }
 };
 
 std::shared_ptr<const Stock> box_stock(const Box& box);

@@ -259,7 +259,7 @@ Mesh closed_mesh(const CarvedSolid& solid) {
   };
   for (const auto& [a, b, c] : solid.triangles) {
     add(top(a), top(b), top(c));
-    add(bottom(a), bottom(c), bottom(b));
+    if (!solid.is_closed) add(bottom(a), bottom(c), bottom(b));
   }
   for (const auto& [a, b] : solid.rim) {
     add(top(b), top(a), bottom(a));

@@ -122,6 +122,12 @@ HWY_INLINE auto with_clearance(const NearSweep& sweep, const Use& use) {
   if (sweep.kind == NearSweep::Kind::sloping) return with_sloping_clearance(sweep, use);
   if (sweep.kind == NearSweep::Kind::stock_face)
     return use([&](Seen at) HWY_ATTR { return at.beside - all(sweep.wider_mm); });
+  if (sweep.kind == NearSweep::Kind::round_stock) {
+    const float radius_mm = sweep.arc_radius_mm - sweep.wider_mm;
+    return use([&](Seen at) HWY_ATTR {
+      return (all(radius_mm * radius_mm) - squares(at.beside, at.rise)) * all(0.5F / radius_mm);
+    });
+  }
   return use([&](Seen at) HWY_ATTR {
     return distance2_from(sweep, at.to_foot, at.beside) - radius2_at(*sweep.tool, sweep.wider_mm, at.rise);
   });
@@ -135,24 +141,36 @@ struct Probes {
   float height_mm;
   float bulge_mm;  ///< How far the ring stands out between two probes.
 
-  HWY_INLINE void place(const Ring& ring, float heading_rad) {
+  Offset across;  ///< StockAxis::across(), where there is one.
+
+  HWY_INLINE void place(const Ring& ring, const Stretch& stretch) {
+    if (stretch.axis != nullptr) across = Offset::of(stretch.axis->across());
     height_mm = ring.height_mm;
     bulge_mm = ring.radius_mm * ring.step_rad * ring.step_rad / 8;
     for (std::size_t i = 0; i < kProbes; i += lanes()) {
       Floats sine, cosine;
-      sin_cos(hn::MulAdd(hn::Iota(FloatTag(), i), all(ring.step_rad), all(heading_rad + ring.first_rad)),
-              sine, cosine);
+      sin_cos(
+          hn::MulAdd(hn::Iota(FloatTag(), i), all(ring.step_rad), all(stretch.heading_rad + ring.first_rad)),
+          sine, cosine);
       store(cosine * all(ring.radius_mm), &x_mm[i]);
       store(sine * all(ring.radius_mm), &y_mm[i]);
     }
   }
 
-  HWY_INLINE Seen seen(const NearSweep::View& view, std::size_t i) const {
-    const Floats x = load(&x_mm[i]), y = load(&y_mm[i]);
+  HWY_INLINE Seen seen(const NearSweep& sweep, std::size_t end, std::size_t i) const {
+    const NearSweep::View& view = sweep.views[end];
+    Floats x = load(&x_mm[i]), y = load(&y_mm[i]), rise = all(height_mm - view.foot_mm);
+    if (sweep.is_tilted) {
+      const auto [sine, cosine] = view.tilt;
+      const Floats aside = hn::MulAdd(x, all(across.x), y * all(across.y));
+      const Floats shift = hn::MulSub(aside, all(cosine - 1), all(height_mm * sine));
+      x = hn::MulAdd(shift, all(across.x), x);
+      y = hn::MulAdd(shift, all(across.y), y);
+      rise = hn::MulAdd(aside, all(sine), all(height_mm * cosine - view.foot_mm));
+    }
     const Floats ahead_x = all(view.ahead_x), ahead_y = all(view.ahead_y);
     return {hn::NegMulAdd(x, ahead_x, hn::NegMulAdd(y, ahead_y, all(view.to_foot_mm))),
-            hn::MulAdd(y, ahead_x, hn::NegMulAdd(x, ahead_y, all(view.beside_mm))),
-            all(height_mm - view.foot_mm)};
+            hn::MulAdd(y, ahead_x, hn::NegMulAdd(x, ahead_y, all(view.beside_mm))), rise};
   }
 };
 
@@ -196,7 +214,7 @@ HWY_INLINE Held measure(const NearSweep& sweep, const ClearanceOf& clearance_of,
   for (std::size_t i = 0; i < kProbes; i += lanes()) {
     if (!has_any(wanted, i)) continue;
     for (const std::size_t end : {kStart, kEnd}) {
-      const Floats value = clearance_of(probes.seen(sweep.views[end], i));
+      const Floats value = clearance_of(probes.seen(sweep, end, i));
       store(value, clearance[end].probes() + i);
       inside[end] |= bits_of(value < zero()) << i;
       shallow[end] |= bits_of(hn::Abs(value) < slack) << i;

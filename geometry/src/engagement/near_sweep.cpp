@@ -4,8 +4,9 @@ namespace grainforce::geometry {
 namespace {
 
 /// Sets both views of a line through `foot`, which is given from the tip at the stretch's end.
-void set_views(NearSweep& sweep, const Stretch& stretch, Offset foot, float ahead_x, float ahead_y) {
-  const Offset back = Offset::of(stretch.tips[kEnd] - stretch.tips[kStart]);
+void set_views(NearSweep& sweep, const Stretch& stretch, const AtEnds<Vec3>& tips, Offset foot, float ahead_x,
+               float ahead_y) {
+  const Offset back = Offset::of(tips[kEnd] - tips[kStart]);
   const auto view_of = [&](float x, float y, float z) {
     return NearSweep::View{ahead_x, ahead_y, x * ahead_x + y * ahead_y, x * ahead_y - y * ahead_x, z};
   };
@@ -13,6 +14,20 @@ void set_views(NearSweep& sweep, const Stretch& stretch, Offset foot, float ahea
   // The probes are laid out for the heading at the end.
   sweep.views[kStart].ahead_x = ahead_x * stretch.turn.cosine - ahead_y * stretch.turn.sine;
   sweep.views[kStart].ahead_y = ahead_y * stretch.turn.cosine + ahead_x * stretch.turn.sine;
+}
+
+/// The tool's tip in the machine's frame as that was at another angle of the stock.
+AtEnds<Vec3> tips_at(Rotation angle, const Stretch& stretch) {
+  return {stretch.axis->turned(stretch.tips[kStart], stretch.angles[kStart].less(angle)),
+          stretch.axis->turned(stretch.tips[kEnd], stretch.angles[kEnd].less(angle))};
+}
+
+void set_tilts(NearSweep& sweep, Rotation angle, const Stretch& stretch) {
+  for (const std::size_t end : {kStart, kEnd}) {
+    const Rotation tilt = stretch.angles[end].less(angle);
+    sweep.views[end].tilt = {static_cast<float>(tilt.sine), static_cast<float>(tilt.cosine)};
+    sweep.is_tilted = sweep.is_tilted || stretch.angles[end] != angle;
+  }
 }
 
 /// Lists the last sweep a second time, where the probes can leave it by `bow_mm` between the ends.
@@ -23,7 +38,43 @@ void allow_for_bow(float bow_mm, float sag_mm, std::vector<NearSweep>& sweeps) {
   shrunk.serves = NearSweep::Serves::stretch;
   shrunk.wider_mm -= bow_mm;
   for (NearSweep::View& view : shrunk.views) view.foot_mm += sag_mm;
-  if (shrunk.kind == NearSweep::Kind::stock_face || bow_mm < shrunk.tool->radius) sweeps.push_back(shrunk);
+  if (shrunk.is_stock() || bow_mm < shrunk.tool->radius) sweeps.push_back(shrunk);
+}
+
+/// The box is as it stands in the machine's frame at an angle of the stock.
+void append_sides(const Box& box, Rotation angle, const Box& area, const Stretch& stretch,
+                  std::vector<NearSweep>& sweeps) {
+  const AtEnds<Vec3> tips = stretch.axis != nullptr ? tips_at(angle, stretch) : stretch.tips;
+  const auto append = [&](Vec3 corner, float ahead_x, float ahead_y) {
+    const Vec3 foot = corner - tips[kEnd];
+    // Along the face the corner may be too far off for single precision, and does not matter.
+    const Offset abreast{ahead_x == 0 ? static_cast<float>(foot.x) : 0,
+                         ahead_y == 0 ? static_cast<float>(foot.y) : 0, -kFar};
+    sweeps.push_back({.kind = NearSweep::Kind::stock_face, .chain = kNoChain, .wider_mm = kSliverMm});
+    set_views(sweeps.back(), stretch, tips, abreast, ahead_x, ahead_y);
+    if (stretch.axis != nullptr) set_tilts(sweeps.back(), angle, stretch);
+    allow_for_bow(stretch.bow_mm, 0, sweeps);
+  };
+  // The wood lies to the left of each.
+  if (area.min.x < box.min.x) append(box.min, 0, -1);
+  if (area.min.y < box.min.y) append(box.min, 1, 0);
+  if (area.max.x > box.max.x) append(box.max, 0, 1);
+  if (area.max.y > box.max.y) append(box.max, -1, 0);
+}
+
+/// The air round a cylinder is not convex: a probe that passes over it comes nearer between the two ends.
+void append_mantle(const Box& box, const Stretch& stretch, std::vector<NearSweep>& sweeps) {
+  const auto radius_mm = static_cast<float>(box.max.z - box.min.z) / 2;
+  const Vec3 along = stretch.axis->direction();
+  sweeps.push_back({.kind = NearSweep::Kind::round_stock,
+                    .chain = kNoChain,
+                    .wider_mm = kSliverMm,
+                    .arc_radius_mm = radius_mm});
+  set_views(sweeps.back(), stretch, stretch.tips, Offset::of(stretch.axis->through - stretch.tips[kEnd]),
+            along.x, along.y);
+  const Vec3 sideways = cross(along, stretch.tips[kEnd] - stretch.tips[kStart]);
+  allow_for_bow(static_cast<float>(dot(sideways, sideways)) / (8 * radius_mm) + stretch.path_bow_mm, 0,
+                sweeps);
 }
 
 }  // namespace
@@ -31,12 +82,18 @@ void allow_for_bow(float bow_mm, float sag_mm, std::vector<NearSweep>& sweeps) {
 // A ring cuts where sideways · cos(azimuth) is above `rising`.
 Ring Ring::across_front(const Stretch& stretch, float length_mm) {
   const Outline::Point point = stretch.tool->point_at(length_mm);
-  const float sideways = point.sin_kappa * stretch.level_share;
+  float sideways = point.sin_kappa * stretch.level_share, middle_rad = 0;
+  if (stretch.tilt_rad != 0) {
+    const float lever_mm = point.radius_mm * point.cos_kappa + point.height_mm * point.sin_kappa;
+    const float ahead = sideways + lever_mm * stretch.tilting_ahead, left = lever_mm * stretch.tilting_left;
+    sideways = std::sqrt(ahead * ahead + left * left);
+    middle_rad = quick_atan2(left, ahead);
+  }
   const float rising = point.cos_kappa * stretch.rising_share;
   const float front_rad =
       rising == 0 ? kHalfTurnRad / 2
                   : quick_atan2(std::sqrt(std::max(0.0F, (sideways - rising) * (sideways + rising))), rising);
-  return {point.radius_mm, point.height_mm, -kProbedShare * front_rad,
+  return {point.radius_mm, point.height_mm, middle_rad - kProbedShare * front_rad,
           2 * kProbedShare * front_rad / (kProbes - 1)};
 }
 
@@ -50,12 +107,19 @@ void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t c
   const float behind = static_cast<float>(stretch.travel_mm - chain.end_travel_mm) + of[behind_mm][i];
   const float margin_mm =
       std::min(std::max({2e-5F, 4e-6F * stretch.tool->radius, 0.002F * behind}), kSliverMm);
-  const Offset origin = Offset::of(chain.origin - stretch.tips[kEnd]);
+  AtEnds<Vec3> tips = stretch.tips;
+  float lift_mm = -margin_mm;
+  if (stretch.axis != nullptr) {
+    tips = tips_at(tree.angles[chain_number].angle, stretch);
+    // There, too, a sweep must not reach lower for leaving out the tool's own turn.
+    if (behind < chain.tool->radius) lift_mm += chain.tool->flat * tree.angles[chain_number].turn_rad / 2;
+  }
+  const Offset origin = Offset::of(chain.origin - tips[kEnd]);
   const float run = of[run_mm][i], rise = of[slope][i], sagitta = of[sagitta_mm][i];
   const float foot_back = rise > 0 ? run : 0, sense = rise > 0 ? -1 : 1;
   const Offset foot{origin.x + of[end_x][i] - foot_back * of[unit_x][i],
                     origin.y + of[end_y][i] - foot_back * of[unit_y][i],
-                    origin.z + of[end_z][i] - foot_back * rise - margin_mm};
+                    origin.z + of[end_z][i] - foot_back * rise + lift_mm};
   NearSweep& sweep = sweeps.emplace_back(
       NearSweep{.tool = chain.tool,
                 .kind = rise != 0 ? NearSweep::Kind::sloping : NearSweep::Kind::level_line,
@@ -63,7 +127,8 @@ void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t c
                 .run_mm = run,
                 .steepness = std::abs(rise),
                 .wider_mm = margin_mm});
-  set_views(sweep, stretch, foot, sense * of[unit_x][i], sense * of[unit_y][i]);
+  set_views(sweep, stretch, tips, foot, sense * of[unit_x][i], sense * of[unit_y][i]);
+  if (stretch.axis != nullptr) set_tilts(sweep, tree.angles[chain_number].angle, stretch);
   float bow_mm = stretch.bow_mm;
   if (sagitta != 0) {
     sweep.kind = NearSweep::Kind::level_arc;
@@ -76,26 +141,29 @@ void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t c
                  foot.y - 0.5F * run * of[unit_y][i] + sweep.centre_mm * of[unit_x][i] - centre.y});
     const float inner_mm = std::max(sweep.arc_radius_mm - chain.tool->radius, sweep.arc_radius_mm / 4);
     bow_mm = (stretch.turn_rad == 0 ? stretch.run_mm * stretch.run_mm / 8 : bow_mm * apart_mm) / inner_mm;
+    if (stretch.axis != nullptr) bow_mm += stretch.bow_mm;
   }
-  allow_for_bow(bow_mm, stretch.sag_mm, sweeps);
+  allow_for_bow(bow_mm, sweep.is_tilted ? bow_mm : stretch.sag_mm, sweeps);
 }
 
-void append_stock_faces(const Box& stock, const Box& area, const Stretch& stretch,
+void append_stock_faces(const SweepTree& tree, const Box& area, const Stretch& stretch,
                         std::vector<NearSweep>& sweeps) {
-  const auto append = [&](Vec3 corner, float ahead_x, float ahead_y) {
-    const Vec3 foot = corner - stretch.tips[kEnd];
-    // Along the face the corner may be too far off for single precision, and does not matter.
-    const Offset abreast{ahead_x == 0 ? static_cast<float>(foot.x) : 0,
-                         ahead_y == 0 ? static_cast<float>(foot.y) : 0, -kFar};
-    sweeps.push_back({.kind = NearSweep::Kind::stock_face, .chain = kNoChain, .wider_mm = kSliverMm});
-    set_views(sweeps.back(), stretch, abreast, ahead_x, ahead_y);
-    allow_for_bow(stretch.bow_mm, 0, sweeps);
+  if (stretch.axis == nullptr) return append_sides(tree.stock_bounds, {}, area, stretch, sweeps);
+  const StockAxis& axis = *stretch.axis;
+  // The sides of the box as it stands at one angle: only the two ends, or only the two along the axis.
+  const auto append_pair = [&](Rotation angle, int open_side) {
+    Box box = axis.turned(tree.stock_bounds, angle.reversed()),
+        seen = axis.turned(area, stretch.angles[kEnd].less(angle));
+    const Box at_start = axis.turned(area, stretch.angles[kStart].less(angle));
+    seen.include(at_start.min);
+    seen.include(at_start.max);
+    seen.min[open_side] = seen.max[open_side] = box.min[open_side];
+    append_sides(box, angle, seen, stretch, sweeps);
   };
-  // The wood lies to the left of each.
-  if (area.min.x < stock.min.x) append(stock.min, 0, -1);
-  if (area.min.y < stock.min.y) append(stock.min, 1, 0);
-  if (area.max.x > stock.max.x) append(stock.max, 0, 1);
-  if (area.max.y > stock.max.y) append(stock.max, -1, 0);
+  append_pair({}, 1 - axis.along);
+  if (tree.is_round) return append_mantle(tree.stock_bounds, stretch, sweeps);
+  append_pair({}, axis.along);
+  append_pair({0, 1}, axis.along);
 }
 
 }  // namespace grainforce::geometry

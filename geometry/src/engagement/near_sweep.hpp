@@ -30,14 +30,21 @@ struct Stretch {
   Vec3 centre;
   float bow_mm = 0;  ///< How far they can leave it sideways...
   float sag_mm = 0;  ///< ...and downward.
+  /// Where the stock has an axis, sweeps are tilted against the tool, and probes keep one heading.
+  const StockAxis* axis = nullptr;
+  AtEnds<Rotation> angles;                    ///< Of the stock.
+  float path_bow_mm = 0;                      ///< The part of the bow that is not from its turning.
+  float tilt_rad = 0;                         ///< How far that turns.
+  float tilting_ahead = 0, tilting_left = 0;  ///< Engagement::tilting, from the heading.
+  Offset back{};  ///< From the tip at the end to the wood that it was at, at the start.
 
   /// Only then are the sweeps round its start sought too.
   bool is_short() const { return run_mm <= 2 * tool->radius; }
 };
 
-/// An earlier sweep, or a side face of the stock's box, as the probes of one stretch see it.
+/// An earlier sweep, or the air beyond a face of the stock, as the probes of one stretch see it.
 struct NearSweep {
-  enum class Kind : std::uint8_t { level_line, level_arc, sloping, stock_face };
+  enum class Kind : std::uint8_t { level_line, level_arc, sloping, stock_face, round_stock };
   /// Where probes leave the straight way, a sweep is listed twice: shrunk by that much for the whole stretch,
   /// and as it is for the two ends.
   enum class Serves : std::uint8_t { all, stretch, ends };
@@ -45,26 +52,32 @@ struct NearSweep {
   /// From the tool's tip at one end. "Ahead" is downhill, and the foot is the chord's lower end.
   struct View {
     float ahead_x, ahead_y;
-    float to_foot_mm;  ///< How far ahead the foot is.
-    float beside_mm;   ///< How far the tip is to the left of the chord.
-    float foot_mm;     ///< Its height.
+    float to_foot_mm;   ///< How far ahead the foot is.
+    float beside_mm;    ///< How far the tip is to the left of the chord.
+    float foot_mm;      ///< Its height.
+    SinCos tilt{0, 1};  ///< Probes are first turned by this about the tip, where the sweep `is_tilted`.
   };
 
   const Outline* tool;
   Kind kind;
   Serves serves;
+  bool is_tilted;
   std::uint32_t chain;
   AtEnds<View> views;
   float run_mm, steepness;
   float wider_mm;  ///< Than its tool.
-  /// An arc's radius, and how far its centre is to the left of the chord.
+  /// An arc's or a round stock's radius, and how far its centre is to the left of the chord.
   float arc_radius_mm, centre_mm;
 
   /// A level floor makes a step in the wood.
-  bool leaves_step() const { return kind <= Kind::level_arc && tool->flat > 0; }
+  bool leaves_step(const View& view) const {
+    return kind <= Kind::level_arc && tool->flat > 0 && std::abs(view.tilt.sine) < 1e-5F;
+  }
+  bool is_stock() const { return kind >= Kind::stock_face; }
 };
 
 inline constexpr std::uint32_t kProbes = 16;
+inline constexpr std::size_t kMostRings = 7;  ///< In one search of the tree.
 /// A bit for each probe of a ring, or for the gap after each.
 using Bits = std::uint32_t;
 inline constexpr Bits kAllGaps = (1U << (kProbes - 1)) - 1;
@@ -111,8 +124,9 @@ inline constexpr std::uint32_t kNoChain = UINT32_MAX;
 void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t chain, std::uint32_t sweep,
                   std::vector<NearSweep>& sweeps);
 
-/// Adds the side faces of the stock's box that pass through `area`.
-void append_stock_faces(const Box& stock, const Box& area, const Stretch& stretch,
+/// Adds the faces of the stock's box that pass through `area`, but for a top and an underside that stay
+/// level. A round blank has its mantle for sides.
+void append_stock_faces(const SweepTree& tree, const Box& area, const Stretch& stretch,
                         std::vector<NearSweep>& sweeps);
 
 }  // namespace grainforce::geometry

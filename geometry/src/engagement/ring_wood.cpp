@@ -36,7 +36,7 @@ struct HeldShares {
 void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSweep> sweeps,
                 std::span<const std::uint32_t> chosen, Cleared& cleared) {
   Probes probes;
-  probes.place(ring, stretch.heading_rad);
+  probes.place(ring, stretch);
   cleared.held.resize(chosen.size());
   if (cleared.clearances.size() < chosen.size()) cleared.clearances.resize(2 * chosen.size());
   Bits closed = 0, held_probes = 0;
@@ -96,25 +96,20 @@ namespace grainforce::geometry {
 
 HWY_EXPORT(clear_ring);
 
-Column RingTracer::column_at(const Ring& ring, std::uint32_t probe, std::size_t end) const {
+Vec3 RingTracer::probe_at(const Ring& ring, std::uint32_t probe, std::size_t end) const {
   const float turn_rad = end == kStart ? -stretch_->turn_rad : 0;
   const auto [sine, cosine] =
       quick_sin_cos(wrapped_rad(stretch_->heading_rad + turn_rad + ring.first_rad + probe * ring.step_rad));
-  const Vec3 tip = stretch_->tips[end];
-  return solid_->column_at(tip.x + cosine * ring.radius_mm, tip.y + sine * ring.radius_mm);
+  const Vec3 at = stretch_->tips[end] + Vec3{cosine * ring.radius_mm, sine * ring.radius_mm, ring.height_mm};
+  return stretch_->axis != nullptr ? stretch_->axis->turned(at, stretch_->angles[end]) : at;
 }
 
 // The solid is only asked at the probes. Its surface is taken to cross a gap halfway, after a closer look.
 void RingTracer::clear_by_solid(const Ring& ring, Cleared& cleared) const {
   AtEnds<Bits> outside{};
   for (const std::size_t end : {kStart, kEnd}) {
-    const double z_mm = stretch_->tips[end].z + ring.height_mm;
     for (Bits left = probes_beside(cleared.open); left != 0; left &= left - 1) {
-      const Column column = column_at(ring, std::countr_zero(left), end);
-      if (std::ranges::none_of(std::span(column.spans).first(column.count), [&](const Span& span) {
-            return z_mm >= span.bottom_mm && z_mm <= span.top_mm;
-          }))
-        outside[end] |= left & -left;
+      if (!solid_->contains(probe_at(ring, std::countr_zero(left), end))) outside[end] |= left & -left;
     }
   }
   const std::array<Bits, kWhens> by_when{outside[kStart], outside[kEnd], outside[kStart] & outside[kEnd],
@@ -137,11 +132,13 @@ void RingTracer::clear_by_solid(const Ring& ring, Cleared& cleared) const {
 }
 
 Bits RingTracer::gaps_outside_solid(const Ring& ring, Bits gaps, float top_mm) const {
+  if (stretch_->axis != nullptr) return 0;
   const auto [low_z, high_z] = std::minmax(stretch_->tips[kStart].z, stretch_->tips[kEnd].z);
   Bits outside = probes_beside(gaps);
   for (const std::size_t end : {kStart, kEnd}) {
     for (Bits left = outside; left != 0; left &= left - 1) {
-      const Column column = column_at(ring, std::countr_zero(left), end);
+      const Vec3 at = probe_at(ring, std::countr_zero(left), end);
+      const Column column = solid_->column_at(at.x, at.y);
       for (const Span& span : std::span(column.spans).first(column.count)) {
         if (span.top_mm > low_z + ring.height_mm && span.bottom_mm < high_z + top_mm)
           outside &= ~(left & -left);
@@ -157,19 +154,20 @@ void RingTracer::trace(const Ring& ring, Bits open, std::span<const NearSweep> s
   chosen_ = chosen;
   trace(ring, open, wood, whole_);
   // The outermost probes stand for the edges of the front. There a narrow arc is far thinner than a sliver.
-  const float last_rad = -ring.first_rad - 1e-5F, front_rad = -ring.first_rad / Ring::kProbedShare;
+  const float half_rad = ring.step_rad * (kProbes - 1) / 2, middle_rad = ring.first_rad + half_rad;
+  const float last_rad = half_rad - 1e-5F, front_rad = half_rad / Ring::kProbedShare;
   const auto is_too_thin = [&](WoodArcs::Arc arc) {
     const float angle_rad = arc.to_rad - arc.from_rad;
     return angle_rad < ring.step_rad && ring.radius_mm * angle_rad * angle_rad < kSliverMm / 3 &&
            std::abs(front_rad - kHalfTurnRad / 2) < 1e-4F;
   };
   for (auto& [count, arcs] : wood.arcs) {
-    if (count > 0 && arcs[count - 1].to_rad > last_rad) {
-      arcs[count - 1].to_rad = front_rad;
+    if (count > 0 && arcs[count - 1].to_rad > middle_rad + last_rad) {
+      arcs[count - 1].to_rad = middle_rad + front_rad;
       count -= is_too_thin(arcs[count - 1]) ? 1 : 0;
     }
-    if (count > 0 && arcs[0].from_rad < -last_rad) {
-      arcs[0].from_rad = -front_rad;
+    if (count > 0 && arcs[0].from_rad < middle_rad - last_rad) {
+      arcs[0].from_rad = middle_rad - front_rad;
       if (is_too_thin(arcs[0])) std::shift_left(arcs.begin(), arcs.begin() + count--, 1);
     }
   }

@@ -61,12 +61,14 @@ class RingTracer {
   /// What each of those sweeps held of the ring that was traced last.
   std::span<const Held> held() const { return whole_.held; }
 
-  /// The gaps of a ring in which the solid has no wood from its height up to `top_mm`, at either end.
+  /// The gaps of a ring in which the solid has no wood from its height up to `top_mm`, at either end. Where
+  /// the stock has an axis, none are found.
   Bits gaps_outside_solid(const Ring& ring, Bits gaps, float top_mm) const;
 
  private:
   void trace(const Ring& ring, Bits open, RingWood& wood, Cleared& cleared);
-  Column column_at(const Ring& ring, std::uint32_t probe, std::size_t end) const;
+  /// In the stock's frame.
+  Vec3 probe_at(const Ring& ring, std::uint32_t probe, std::size_t end) const;
   void clear_by_solid(const Ring& ring, Cleared& cleared) const;
 
   const Stretch* stretch_ = nullptr;

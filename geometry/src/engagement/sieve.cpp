@@ -19,8 +19,7 @@ using ForRings = std::array<T, Sieve::kMostBands + 1>;
 using HeldProbes = ForRings<std::uint16_t>;
 
 HWY_INLINE Bits bordered_by(const Stretch& stretch, const NearSweep& sweep, Held held) {
-  return stretch.is_short() || sweep.kind == NearSweep::Kind::stock_face ? held.any_probes()
-                                                                         : held.probes[kEnd];
+  return stretch.is_short() || sweep.is_stock() ? held.any_probes() : held.probes[kEnd];
 }
 
 /// A grid of cells on the nose.
@@ -30,7 +29,7 @@ class NoseCells {
       : stretch_(stretch), rings_(bands + 1) {
     for (std::size_t i = 0; i < rings_; ++i) {
       lengths_mm_[i] = i == bands ? to_mm : from_mm + (to_mm - from_mm) * i / bands;
-      probes_[i].place(Ring::across_front(stretch, lengths_mm_[i]), stretch.heading_rad);
+      probes_[i].place(Ring::across_front(stretch, lengths_mm_[i]), stretch);
       open_[i + 1] = i < bands ? kAllGaps : 0;
     }
   }
@@ -91,7 +90,7 @@ class SideCells {
  public:
   HWY_INLINE SideCells(const Stretch& stretch, float bottom_mm, float top_mm)
       : stretch_(stretch), bottom_mm_(bottom_mm) {
-    probes_.place(Ring::across_front(stretch, kFar / 2), stretch.heading_rad);
+    probes_.place(Ring::across_front(stretch, kFar / 2), stretch);
     ceilings_mm_.fill(top_mm);
     ceilings_mm_.back() = bottom_mm;
   }
@@ -197,7 +196,7 @@ HWY_INLINE void sift(Sieve& sieve, const SweepTree& tree, const Stretch& stretch
   const auto try_chain = [&](std::uint32_t chain) HWY_ATTR {
     ForRings<Bits> near_ring;
     bool has_closed = false;
-    for (Bits near = find_near_sweeps(tree, stretch, tree.chains[chain], rings, near_ring.data()); near != 0;
+    for (Bits near = find_near_sweeps(tree, stretch, chain, rings, near_ring.data()); near != 0;
          near &= near - 1) {
       const int sweep = std::countr_zero(near);
       Bits near_rings = 0;
@@ -254,7 +253,7 @@ void sift_side(Sieve& sieve, const SweepTree& tree, const Stretch& stretch,
 HWY_INLINE bool crosses(const NearSweep& sweep, const Probes& probes) {
   return with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
     for (std::size_t i = 0; i < kProbes; i += lanes()) {
-      const Seen end = probes.seen(sweep.views[kEnd], i), start = probes.seen(sweep.views[kStart], i);
+      const Seen end = probes.seen(sweep, kEnd, i), start = probes.seen(sweep, kStart, i);
       const Seen way{start.to_foot - end.to_foot, start.beside - end.beside, start.rise - end.rise};
       const auto at = [&](Floats share) HWY_ATTR {
         const Floats held = clamp(share, zero(), all(1));
@@ -273,11 +272,34 @@ HWY_INLINE bool crosses(const NearSweep& sweep, const Probes& probes) {
   });
 }
 
+bool is_tip_held(const SweepTree& tree, const Stretch& stretch) {
+  Probes tip;
+  tip.place({}, stretch);
+  const std::array bounds{RingBounds(stretch, false, tip, 1, 0)};
+  std::vector<NearSweep> sweeps;
+  NearChains search(tree, stretch);
+  for (std::span<const std::uint32_t> chains; !(chains = search.next({stretch, bounds})).empty();) {
+    for (const std::uint32_t chain : chains) {
+      Bits near_tip = 0;
+      for (Bits near = find_near_sweeps(tree, stretch, chain, bounds, &near_tip); near != 0;
+           near &= near - 1) {
+        append_sweep(tree, stretch, chain, std::countr_zero(near), sweeps);
+        if (with_clearance(sweeps.back(), [&](const auto& clearance_of) HWY_ATTR {
+              return hn::GetLane(clearance_of(tip.seen(sweeps.back(), kEnd, 0))) < 0;
+            }))
+          return true;
+        sweeps.clear();
+      }
+    }
+  }
+  return false;
+}
+
 bool is_crossed(const SweepTree& tree, const Stretch& stretch, std::span<const Ring> rings) {
   std::vector<Probes> probes(rings.size());
   std::vector<RingBounds> ring_bounds;
   for (std::size_t i = 0; i < rings.size(); ++i) {
-    probes[i].place(rings[i], stretch.heading_rad);
+    probes[i].place(rings[i], stretch);
     ring_bounds.push_back({stretch, true, probes[i], probes_beside(kAllGaps), rings[i].height_mm});
   }
   std::vector<Bits> near_ring(rings.size());
@@ -285,8 +307,8 @@ bool is_crossed(const SweepTree& tree, const Stretch& stretch, std::span<const R
   NearChains search(tree, stretch);
   for (std::span<const std::uint32_t> chains; !(chains = search.next({stretch, ring_bounds})).empty();) {
     for (const std::uint32_t chain : chains) {
-      for (Bits near = find_near_sweeps(tree, stretch, tree.chains[chain], ring_bounds, near_ring.data());
-           near != 0; near &= near - 1) {
+      for (Bits near = find_near_sweeps(tree, stretch, chain, ring_bounds, near_ring.data()); near != 0;
+           near &= near - 1) {
         sweeps.clear();
         append_sweep(tree, stretch, chain, std::countr_zero(near), sweeps);
         for (std::size_t i = 0; i < rings.size(); ++i) {
@@ -306,6 +328,7 @@ namespace grainforce::geometry {
 
 HWY_EXPORT(sift_nose);
 HWY_EXPORT(sift_side);
+HWY_EXPORT(is_tip_held);
 HWY_EXPORT(is_crossed);
 
 void Sieve::sift_nose(const SweepTree& tree, const Stretch& stretch, std::span<const NearSweep> stock_faces,
@@ -316,6 +339,10 @@ void Sieve::sift_nose(const SweepTree& tree, const Stretch& stretch, std::span<c
 void Sieve::sift_side(const SweepTree& tree, const Stretch& stretch, std::span<const NearSweep> stock_faces,
                       float bottom_mm, float top_mm) {
   HWY_DYNAMIC_DISPATCH(sift_side)(*this, tree, stretch, stock_faces, bottom_mm, top_mm);
+}
+
+bool is_tip_held(const SweepTree& tree, const Stretch& stretch) {
+  return HWY_DYNAMIC_DISPATCH(is_tip_held)(tree, stretch);
 }
 
 bool is_crossed(const SweepTree& tree, const Stretch& stretch, std::span<const Ring> rings) {

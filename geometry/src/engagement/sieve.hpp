@@ -17,12 +17,12 @@ struct OpenBand {
 /// The first look at one part of the cutter. It searches the tree, closes every cell that one sweep holds,
 /// and keeps the sweeps that border the rest.
 struct Sieve {
-  static constexpr std::size_t kMostBands = 6;
+  static constexpr std::size_t kMostBands = kMostRings - 1;
 
-  /// For a smooth part of the nose, between two lengths along the outline.
+  /// For a smooth part of the outline, between two lengths along the outline.
   void sift_nose(const SweepTree& tree, const Stretch& stretch, std::span<const NearSweep> stock_faces,
                  float from_mm, float to_mm, std::size_t band_count);
-  /// For the cylinder above it, between two heights.
+  /// For the cylinder above the nose, between two heights, where no sweep is tilted.
   void sift_side(const SweepTree& tree, const Stretch& stretch, std::span<const NearSweep> stock_faces,
                  float bottom_mm, float top_mm);
 
@@ -35,7 +35,11 @@ struct Sieve {
   std::vector<std::uint32_t> likely_chains;
 };
 
-/// Whether a sweep holds a probe of the ring somewhere on the stretch, but not at its end.
+/// Whether a sweep holds the tip.
+bool is_tip_held(const SweepTree& tree, const Stretch& stretch);
+
+/// Whether a sweep holds a probe of the ring somewhere on the stretch, but not at its end. The stock must
+/// have no axis.
 bool is_crossed(const SweepTree& tree, const Stretch& stretch, std::span<const Ring> rings);
 
 }  // namespace grainforce::geometry

@@ -53,16 +53,17 @@ void Survey::run(const SweepTree& tree, const Stretch& stretch, const Blank& bla
   const float from_mm = tool.length_at(bottom_mm), to_mm = tool.length_at(top_mm);
   least_width_mm_ = kLeastWidthShare * std::min(to_mm, tool.length + tool.radius);
   const auto sift_nose = [&](Part part, float first_mm, float last_mm, float bands) {
-    const float inset_mm = kInsetShare * (last_mm - first_mm);
+    const float inset_mm = part == side ? kBesideStepMm : kInsetShare * (last_mm - first_mm);
     if (last_mm - first_mm < kSliverMm) return;
     sieves_[part].sift_nose(tree, stretch, blank.faces, first_mm + inset_mm, last_mm - inset_mm / 8,
                             static_cast<std::size_t>(bands));
     add_part(part, first_mm, last_mm);
   };
-  if (stretch.rising_share < -1e-5F && bottom_mm < 0) sift_nose(flat, 0, tool.flat, 4);
+  const bool tilts = stretch.tilt_rad != 0;
+  if ((tilts || stretch.rising_share < -1e-5F) && bottom_mm < 0) sift_nose(flat, 0, tool.flat, 4);
   // A rising tool cuts only where its surface is steeper than its path.
   const float climb_rad =
-      stretch.rising_share > 0 ? quick_atan2(stretch.rising_share, stretch.level_share) : 0;
+      stretch.rising_share > 0 && !tilts ? quick_atan2(stretch.rising_share, stretch.level_share) : 0;
   const float joint_mm = tool.flat + tool.corner * tool.joint_rad;
   if (tool.corner > 0) {
     const float first_mm = std::max(from_mm, tool.flat + tool.corner * climb_rad);
@@ -72,7 +73,11 @@ void Survey::run(const SweepTree& tree, const Stretch& stretch, const Blank& bla
   }
   if (tool.slope > 0 && climb_rad < tool.joint_rad)
     sift_nose(cone, std::max(from_mm, joint_mm), std::min(to_mm, tool.length), 5);
-  if (stretch.level_share > 1e-5F && top_mm > tool.height) {
+  if (stretch.axis != nullptr) {
+    if (tilts || stretch.level_share > 1e-5F)
+      sift_nose(side, std::max(from_mm, tool.length), to_mm,
+                std::clamp<float>(std::ceil(top_mm - tool.height), 2, Sieve::kMostBands));
+  } else if (stretch.level_share > 1e-5F && top_mm > tool.height) {
     sieves_[side].sift_side(tree, stretch, blank.faces, std::max(bottom_mm, tool.height), top_mm);
     add_part(side, 0, kFar);
   }
@@ -82,7 +87,7 @@ void Survey::run(const SweepTree& tree, const Stretch& stretch, const Blank& bla
 
 /// Every tool goes on upward, so on the cylinder there is wood only above wood.
 Bits Survey::cells_above(std::uint32_t ring, Bits cells, Part part) const {
-  return part == side && solid_ == nullptr ? cells & rings_[ring].wood.gaps : cells;
+  return is_upright_side(part) && solid_ == nullptr ? cells & rings_[ring].wood.gaps : cells;
 }
 
 /// Traces the rings of the bands that the part's sieve left open.
@@ -100,7 +105,7 @@ void Survey::add_part(Part part, float from_mm, float to_mm) {
     for (std::uint32_t i = 0; i < sieve.sweeps.size(); ++i) {
       const auto& [start, end] = sieve.sweeps[i].views;
       if ((sieve.held_probes[i][ring] & probes_beside(cells)) != 0 &&
-          std::min(start.foot_mm, end.foot_mm) <= height_mm)
+          (stretch_->axis != nullptr || std::min(start.foot_mm, end.foot_mm) <= height_mm))
         chosen_.push_back(i);
     }
     beside.chosen_count = chosen_.size() - beside.first_chosen;
@@ -141,7 +146,7 @@ std::uint32_t Survey::add_ring(const Band& band, float length_mm) {
 
 /// On the cylinder, between upright walls, one ring is as good as another.
 std::uint32_t Survey::add_ring_like(std::uint32_t other, const Band& band, float length_mm) {
-  if (band.part != side || solid_ != nullptr) return add_ring(band, length_mm);
+  if (!is_upright_side(band.part) || solid_ != nullptr) return add_ring(band, length_mm);
   const float height_mm = stretch_->tool->point_at(length_mm).height_mm;
   const auto [low_mm, high_mm] = std::minmax(height_mm, rings_[other].ring.height_mm);
   for (const std::uint32_t i : chosen_of(band)) {
@@ -234,9 +239,10 @@ std::optional<float> Survey::step_in(const Band& band) const {
   for (const std::uint32_t i : chosen_of(band)) {
     const NearSweep& sweep = sieves_[band.part].sweeps[i];
     for (const NearSweep::View& view : sweep.views) {
-      if (!sweep.leaves_step() || std::abs(view.foot_mm - middle_mm) >= nearest_mm) continue;
-      step_mm = view.foot_mm;
-      nearest_mm = std::abs(view.foot_mm - middle_mm);
+      const float floor_mm = view.foot_mm * view.tilt.cosine;
+      if (!sweep.leaves_step(view) || std::abs(floor_mm - middle_mm) >= nearest_mm) continue;
+      step_mm = floor_mm;
+      nearest_mm = std::abs(floor_mm - middle_mm);
     }
   }
   return step_mm;
@@ -245,7 +251,8 @@ std::optional<float> Survey::step_in(const Band& band) const {
 /// Adds the band's two parts, or else returns false. A step is cheap to place exactly, so less doubt will do.
 bool Survey::split(const Band& band, float doubt) {
   const float from_mm = rings_[band.lower].length_mm, to_mm = rings_[band.upper].length_mm;
-  if (doubt < 0.1F || to_mm - from_mm < least_width_mm_) return false;
+  // A floor that is tilted makes no step, and a thin layer over it must be measured by halving.
+  if (doubt < 0.1F || to_mm - from_mm < least_width_mm_ / (stretch_->axis != nullptr ? 8 : 1)) return false;
   Band below = band, above = band;
   if (const std::optional<float> step_mm = step_in(band)) {
     below.upper = add_ring_like(band.lower, band, stretch_->tool->length_at(*step_mm - kBesideStepMm));

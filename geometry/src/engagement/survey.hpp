@@ -47,6 +47,8 @@ class Survey {
     std::uint32_t first_chosen, chosen_count;  ///< The sweeps that border them.
   };
 
+  /// There every tool goes on upward along the cylinder.
+  bool is_upright_side(Part part) const { return part == side && stretch_->axis == nullptr; }
   Bits cells_above(std::uint32_t ring, Bits cells, Part part) const;
   void add_part(Part part, float from_mm, float to_mm);
   std::span<const std::uint32_t> chosen_of(const Band& band) const {

@@ -10,12 +10,13 @@ constexpr float kWidestChain = 4;
 
 /// Reorders the items so that each run of `group` of them lies close together.
 template <typename Item>
-void gather_groups(std::span<Item> items, std::size_t group) {
+void gather_groups(std::span<Item> items, std::size_t group, bool is_upright) {
   if (items.size() <= group) return;
   // Depth counts extra: passes at higher levels are then skipped together. A flat cutter's levels are thin.
-  const auto middle_of = [](const Item& item) {
+  const auto middle_of = [is_upright](const Item& item) {
     return Vec3{item.reach.min_x + item.reach.max_x, item.reach.min_y + item.reach.max_y,
-                (item.reach.taper > 0 ? 8 : 64) * item.reach.min_z};
+                is_upright ? (item.reach.taper > 0 ? 8 : 64) * item.reach.min_z
+                           : item.reach.min_z + item.reach.max_z};
   };
   Box middles;
   for (const Item& item : items) middles.include(middle_of(item));
@@ -25,8 +26,8 @@ void gather_groups(std::span<Item> items, std::size_t group) {
   std::nth_element(items.begin(), items.begin() + half, items.end(), [&](const Item& a, const Item& b) {
     return std::pair(middle_of(a)[axis], a.first_sweep) < std::pair(middle_of(b)[axis], b.first_sweep);
   });
-  gather_groups(items.first(half), group);
-  gather_groups(items.subspan(half), group);
+  gather_groups(items.first(half), group, is_upright);
+  gather_groups(items.subspan(half), group, is_upright);
 }
 
 double end_radius_mm(const Curve& arc) {
@@ -50,14 +51,35 @@ void Reach::include(const Reach& other) {
   min_z = std::min(min_z, other.min_z);
   widest_z = std::min(widest_z, other.widest_z);
   taper = std::min(taper, other.taper);
+  max_z = std::max(max_z, other.max_z);
 }
 
-Division division_of(const Curve& path, const Profile& tool) {
-  if (!path.is_arc()) return {};
+SweepTree::SweepTree(const Stock& blank, const std::optional<StockAxis>& stock_axis)
+    : stock(blank),
+      stock_bounds(blank.bounds()),
+      axis(stock_axis),
+      swing(blank, axis.value_or(StockAxis{})),
+      is_round(axis && blank.is_round_along(axis->along) &&
+               axis->distance_mm((stock_bounds.min + stock_bounds.max) * 0.5) < kSliverMm),
+      top_mm_(stock_bounds.max.z) {}
+
+Division SweepTree::division_of(const Motion& motion, const Profile& tool) const {
+  const Curve& path = motion.path;
+  if (!path.is_arc() && motion.turn.by_deg == 0) return {};
   constexpr double kChordToleranceMm = 0.9 * kSliverMm;
   const auto count = [](double exact) {
     return static_cast<std::uint32_t>(std::clamp(std::ceil(exact - 1e-6), 1.0, 1e9));
   };
+  if (axis && motion.turn.by_deg != 0) {
+    // A sweep leaves out the turn of the tool itself, which must stay small.
+    constexpr double kWidestTurnRad = 0.025;
+    const double turn_rad = std::abs(radians(motion.turn.by_deg));
+    const double sideways_mm =
+        path.is_arc() ? path.length_mm() : norm(cross(axis->direction(), path.to - path.from));
+    const double stray_mm = turn_rad * (swing.radius_mm * turn_rad + 2 * sideways_mm) / 8 +
+                            (path.is_arc() ? stray_from_chord_mm(path) : 0);
+    return {count(std::max(std::sqrt(stray_mm / kChordToleranceMm), turn_rad / kWidestTurnRad)), true};
+  }
   const double sweep_rad = std::abs(path.sweep_rad);
   const double spiral_mm = std::abs(end_radius_mm(path) - path.radius_mm());
   const std::uint32_t chords = count(std::sqrt(stray_from_chord_mm(path) / kChordToleranceMm));
@@ -78,14 +100,20 @@ void SweepTree::reserve(std::size_t sweeps) {
   chains.reserve(sweeps / kUsualChainSweeps);
 }
 
-std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
+std::uint32_t SweepTree::add(const Motion& motion, const Profile& tool) {
+  const Curve& path = motion.path;
   const auto first = static_cast<std::uint32_t>(travel_mm.size() - 1);
   if (tool_ == nullptr || tool_->profile != &tool) tool_ = &outlines_.try_emplace(&tool, tool).first->second;
-  if (!path.is_arc() || path.bounds().min.z >= stock_bounds.max.z) {
+  if (axis) stand_at(motion.turn);
+  if (motion.turn.by_deg != 0 && path.bounds().min.z < top_mm_) {
+    add_turning(motion, tool);
+    return first;
+  }
+  if (!path.is_arc() || path.bounds().min.z >= top_mm_) {
     add_sweep(path, tool, path.length_mm());
     return first;
   }
-  const auto [count, into_chords, chords_in_arc] = division_of(path, tool);
+  const auto [count, into_chords, chords_in_arc] = division_of(motion, tool);
   Vec3 from = path.from;
   Vec3 arc_from = from;
   for (std::uint32_t i = 1; i <= count; ++i) {
@@ -107,6 +135,26 @@ std::uint32_t SweepTree::add(const Curve& path, const Profile& tool) {
   return first;
 }
 
+void SweepTree::stand_at(Turn turn) {
+  const ChainAngle angle{turn.at(0.5), static_cast<float>(std::abs(radians(turn.by_deg)))};
+  if (angle.angle != open_angle_.angle || angle.turn_rad != open_angle_.turn_rad) close_chain();
+  open_angle_ = angle;
+  top_mm_ = stock_over(turn).max.z;
+}
+
+/// Each part becomes the tangent at its middle, to the tip's path in the stock's frame.
+void SweepTree::add_turning(const Motion& motion, const Profile& tool) {
+  const std::uint32_t count = division_of(motion, tool).count;
+  const double part_mm = length_over_stock_mm(motion.path, motion.turn, axis.value()) / count;
+  for (double part = 0; part < count; ++part) {
+    const double t = (part + 0.5) / count;
+    const Vec3 middle = motion.path.point_at(t);
+    const Vec3 half = velocity_over_stock(motion.path, motion.turn, axis.value(), t) * (0.5 / count);
+    stand_at(motion.turn.part(part / count, (part + 1) / count));
+    add_sweep({middle - half, middle + half}, tool, part_mm);
+  }
+}
+
 /// A chain ends where the path has turned by 60°, so that a path which is cut again falls into the same
 /// chains.
 bool SweepTree::turns_away(const Curve& path) {
@@ -121,9 +169,9 @@ void SweepTree::add_sweep(const Curve& path, const Profile& tool, double travell
   const auto sweep = static_cast<std::uint32_t>(travel_mm.size() - 1);
   travel_mm.push_back(travel_mm.back() + travelled_mm);
   const Box box = path.bounds();
-  if (box.min.z >= stock_bounds.max.z) return;
+  if (box.min.z >= top_mm_) return;
 
-  const double radius = tool.radius_at(stock_bounds.max.z - box.min.z + kSliverMm) + 2 * kSliverMm;
+  const double radius = tool.radius_at(top_mm_ - box.min.z + kSliverMm) + 2 * kSliverMm;
   const Reach reach{
       static_cast<float>(box.min.x - radius),
       static_cast<float>(box.min.y - radius),
@@ -132,7 +180,8 @@ void SweepTree::add_sweep(const Curve& path, const Profile& tool, double travell
       static_cast<float>(box.min.z - kSliverMm),
       static_cast<float>(box.min.z - 2 * kSliverMm +
                          (radius - 4 * kSliverMm - tool_->hull_radius) / std::max(tool_->spread, 1e-4F)),
-      tool_->spread};
+      tool_->spread,
+      static_cast<float>(top_mm_)};
   Chain& chain = open_chain_;
   if (chain.count > 0) {
     Reach joined = chain.reach;
@@ -179,6 +228,14 @@ std::size_t SweepTree::close_chain() {
     for (std::size_t field = 0; field < fields.size(); ++field)
       values_[first_value + field * chain.count + i] = static_cast<float>(fields[field]);
   }
+  if (axis) {
+    const Reach& own = chain.reach;
+    const Box box = axis->turned({{own.min_x, own.min_y, own.min_z}, {own.max_x, own.max_y, own.max_z}},
+                                 open_angle_.angle);
+    const Offset low = Offset::of(box.min), high = Offset::of(box.max);
+    chain.reach = {low.x, low.y, high.x, high.y, low.z, 0, 0, high.z};
+    angles.push_back(open_angle_);
+  }
   chains.push_back(chain);
   chain.count = 0;
   return chains.size();
@@ -191,8 +248,10 @@ std::size_t SweepTree::forget_chains_from(std::size_t first) {
   return chains.size();
 }
 
-bool SweepTree::outdoes(const Chain& later, const Chain& earlier) const {
+bool SweepTree::outdoes(std::uint32_t later_chain, std::uint32_t earlier_chain) const {
   using enum ChainSweeps::Field;
+  const Chain &later = chains[later_chain], &earlier = chains[earlier_chain];
+  if (axis && angles[later_chain].angle != angles[earlier_chain].angle) return false;
   if (later.tool != earlier.tool || later.count != earlier.count || later.origin.x != earlier.origin.x ||
       later.origin.y != earlier.origin.y)
     return false;
@@ -219,7 +278,7 @@ void SweepTree::find_outdone_chains() {
                                           first(ChainSweeps::end_x) + first(ChainSweeps::unit_x),
                                           first(ChainSweeps::unit_y) + first(ChainSweeps::run_mm)}) &
                                  (latest.size() - 1)];
-    if (slot < i && chains[slot].outdone_at <= chain.outdone_at && outdoes(chain, chains[slot]))
+    if (slot < i && chains[slot].outdone_at <= chain.outdone_at && outdoes(i, slot))
       chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
     slot = i;
   }
@@ -242,7 +301,7 @@ SweepTree::Item SweepTree::build_branch(std::span<Item> items) {
   branches.emplace_back();
   std::size_t group = 1;
   while (group * kFanOut < items.size()) group *= kFanOut;
-  if (group > 1) gather_groups(items, group);
+  if (group > 1) gather_groups(items, group, !axis);
   std::vector<Item> children;
   for (std::size_t first = 0; first < items.size(); first += group) {
     children.push_back(group == 1
@@ -266,6 +325,7 @@ SweepTree::Item SweepTree::build_branch(std::span<Item> items) {
     branch.min_z[i] = child.reach.min_z;
     branch.widest_z[i] = child.reach.widest_z;
     branch.taper[i] = child.reach.taper;
+    branch.max_z[i] = child.reach.max_z;
     branch.first_sweep[i] = static_cast<std::int32_t>(child.first_sweep);
     branch.outdone_at[i] = static_cast<std::int32_t>(child.outdone_at);
     branch.child[i] = child.index;

@@ -9,7 +9,7 @@
 
 #include "base/curve.hpp"
 #include "engagement/outline.hpp"
-#include "geometry/stock.hpp"
+#include "geometry/swept_volume.hpp"
 
 namespace grainforce::geometry {
 
@@ -34,6 +34,7 @@ struct Reach {
   float min_x, min_y, max_x, max_y, min_z;
   /// Below `widest_z` a pointed or round tool's reach draws in, by `taper` for each mm.
   float widest_z, taper;
+  float max_z = 0;  ///< Only where the stock turns. The box is then in the stock's frame.
 
   void include(const Reach& other);
 };
@@ -73,13 +74,19 @@ struct Chain {
   std::uint32_t count = 0;
 };
 
+/// How the stock stood for a chain, whose sweeps are in the machine's frame at that angle.
+struct ChainAngle {
+  Rotation angle;
+  float turn_rad = 0;  ///< How far it turned meanwhile. The sweep leaves that out, and stands at the middle.
+};
+
 /// A node of the bounding-box hierarchy over the chains. Its children come deepest first: they remove the
 /// most.
 struct alignas(64) Branch {
   template <typename T>
   using Each = std::array<T, kFanOut>;
 
-  Each<float> min_x, min_y, max_x, max_y, min_z, widest_z, taper;
+  Each<float> min_x, min_y, max_x, max_y, min_z, widest_z, taper, max_z;
   Each<std::int32_t> first_sweep;  ///< INT32_MAX where there is no child.
   Each<std::int32_t> outdone_at;
   Each<std::uint32_t> child;
@@ -87,7 +94,7 @@ struct alignas(64) Branch {
 };
 
 /// How a move is divided into sweeps of equal length: a line is one, a level arc is arcs of a quarter turn at
-/// most, and any other arc is chords.
+/// most, and any other arc is chords, as is a move on which the stock turns.
 struct Division {
   std::uint32_t count = 1;
   bool into_chords = false;
@@ -99,15 +106,15 @@ struct Division {
   std::uint32_t sweeps_in(std::uint32_t parts) const { return parts + parts / chords_in_arc; }
 };
 
-Division division_of(const Curve& path, const Profile& tool);
-
 /// A hierarchy of boxes finds the chains near a place.
 struct SweepTree {
-  explicit SweepTree(const Stock& blank) : stock(blank), stock_bounds(blank.bounds()) {}
+  SweepTree(const Stock& blank, const std::optional<StockAxis>& stock_axis);
 
+  Box stock_over(Turn turn) const { return axis ? swing.bounds_over(turn) : stock_bounds; }
+  Division division_of(const Motion& motion, const Profile& tool) const;
   void reserve(std::size_t sweeps);
   /// Returns the number of the move's first sweep.
-  std::uint32_t add(const Curve& path, const Profile& tool);
+  std::uint32_t add(const Motion& motion, const Profile& tool);
   /// Ends the chain that is being filled, if any. Returns the number of chains.
   std::size_t close_chain();
   /// These matter to no later sweep. Returns the number of chains.
@@ -119,8 +126,12 @@ struct SweepTree {
 
   const Stock& stock;
   const Box stock_bounds;
+  const std::optional<StockAxis> axis;
+  const Swing swing;
+  const bool is_round;               ///< It is a cylinder on that axis.
   std::vector<double> travel_mm{0};  ///< The length of the path before each sweep, and after the last.
   std::vector<Chain> chains;
+  std::vector<ChainAngle> angles;  ///< For each chain, where there is an axis.
   std::size_t renewed_chains = 0;  ///< So many were cut in a stock that has been replaced.
   std::vector<Branch> branches;    ///< The first is the root.
 
@@ -132,9 +143,11 @@ struct SweepTree {
     std::uint32_t index;
   };
 
+  void add_turning(const Motion& motion, const Profile& tool);
+  void stand_at(Turn turn);
   void add_sweep(const Curve& path, const Profile& tool, double travelled_mm);
   bool turns_away(const Curve& path);
-  bool outdoes(const Chain& later, const Chain& earlier) const;
+  bool outdoes(std::uint32_t later_chain, std::uint32_t earlier_chain) const;
   void find_outdone_chains();
   Item build_branch(std::span<Item> items);
 
@@ -142,6 +155,8 @@ struct SweepTree {
   const Outline* tool_ = nullptr;  ///< Of the last sweep.
   std::vector<float> values_;
   Chain open_chain_;
+  ChainAngle open_angle_;
+  double top_mm_;      ///< Of the stock, as it stands.
   Vec3 open_heading_;  ///< Of the open chain's first sweep that has one, seen from above.
   std::array<Curve, kFanOut> open_paths_;
 };

@@ -14,20 +14,23 @@ float heading_of(Vec3 direction) { return quick_atan2(direction.y, direction.x);
 
 }  // namespace
 
-SweptVolume::SweptVolume(const Stock& stock) : tree_(std::make_unique<SweepTree>(stock)) {}
+SweptVolume::SweptVolume(const Stock& stock, const std::optional<StockAxis>& axis)
+    : tree_(std::make_unique<SweepTree>(stock, axis)) {}
 SweptVolume::~SweptVolume() = default;
 
-std::size_t SweptVolume::sweeps_for(const Curve& path, const Profile& tool) {
-  const Division division = division_of(path, tool);
-  return division.sweeps_in(division.count);
+std::size_t SweptVolume::sweeps_for(const Motion& motion, const Profile& tool) const {
+  constexpr std::size_t kRoomOfChain = 4;  // While the stock turns, each sweep is a chain of its own.
+  if (motion.path.bounds().min.z >= tree_->stock_over(motion.turn).max.z) return 1;
+  const Division division = tree_->division_of(motion, tool);
+  return division.sweeps_in(division.count) * (motion.turn.by_deg != 0 ? kRoomOfChain : 1);
 }
 
 void SweptVolume::reserve(std::size_t sweeps) { tree_->reserve(sweeps); }
 
-std::uint32_t SweptVolume::add(const Curve& path, const Profile& tool, bool lasts) {
-  if (lasts) return tree_->add(path, tool);
+std::uint32_t SweptVolume::add(const Motion& motion, const Profile& tool, bool lasts) {
+  if (lasts) return tree_->add(motion, tool);
   const std::size_t first_chain = tree_->close_chain();
-  const std::uint32_t number = tree_->add(path, tool);
+  const std::uint32_t number = tree_->add(motion, tool);
   tree_->forget_chains_from(first_chain);
   return number;
 }
@@ -35,12 +38,23 @@ std::uint32_t SweptVolume::add(const Curve& path, const Profile& tool, bool last
 void SweptVolume::renew_stock() { tree_->renewed_chains = tree_->forget_chains_from(tree_->renewed_chains); }
 void SweptVolume::finish() { tree_->finish(); }
 
+bool SweptVolume::removes(Vec3 point) const {
+  static const Profile any_tool = Profile::flat(1);
+  static const Outline outline(any_tool);
+  return is_tip_held(*tree_, {.tool = &outline,
+                              .tips = {point, point},
+                              .first_uncut = static_cast<std::uint32_t>(tree_->travel_mm.size() - 1),
+                              .travel_mm = tree_->travel_mm.back() + kFar,
+                              .axis = tree_->axis ? &*tree_->axis : nullptr});
+}
+
 struct EngagementFinder::State {
   explicit State(const SweepTree& sweeps) : tree(sweeps) {}
 
   void place(const Curve& path, double from_t, double to_t);
-  void set_wake(std::uint32_t move, const Curve& path, double length_mm, double t);
-  bool meet_stock();
+  void turn_stock(const Motion& motion, const StockAxis& axis, double length_mm, double from_t, double to_t);
+  void set_wake(std::uint32_t move, const Motion& motion, double length_mm, double t);
+  bool meet_stock(Turn turn);
   void fill(When when, Engagement& engagement, double low_z, double high_z) const;
 
   const SweepTree& tree;
@@ -56,6 +70,7 @@ void EngagementFinder::State::place(const Curve& path, double from_t, double to_
     engagement.tip = path.point_at(t);
     engagement.direction = path.is_arc() || t == from_t ? path.direction_at(t) : found.at_start.direction;
     engagement.arcs.clear();
+    engagement.tilting = {};
   };
   set(found.at_start, from_t);
   set(found.at_end, to_t);
@@ -69,7 +84,8 @@ void EngagementFinder::State::place(const Curve& path, double from_t, double to_
              .run_mm = static_cast<float>(norm_xy(end - start)),
              .level_share = static_cast<float>(norm_xy(steepest)),
              .rising_share = static_cast<float>(steepest.z),
-             .heading_rad = heading_of(turn_rad != 0 ? found.at_end.direction : found.somewhere.direction)};
+             .heading_rad = heading_of(turn_rad != 0 ? found.at_end.direction : found.somewhere.direction),
+             .back = Offset::of(start - end)};
   found.turn_rad = turn_rad;
   if (turn_rad != 0) {
     stretch.turn_rad = turn_rad;
@@ -83,32 +99,76 @@ void EngagementFinder::State::place(const Curve& path, double from_t, double to_
   }
 }
 
+/// Adds to what place() has set, for a stock that has an axis.
+void EngagementFinder::State::turn_stock(const Motion& motion, const StockAxis& axis, double length_mm,
+                                         double from_t, double to_t) {
+  const auto& [path, turn] = motion;
+  stretch.axis = &axis;
+  stretch.angles = {turn.at(from_t), turn.at(to_t)};
+  stretch.tilt_rad = std::abs(radians(turn.by_deg) * (to_t - from_t));
+  found.at_start.stock_angle = stretch.angles[kStart];
+  found.at_end.stock_angle = stretch.angles[kEnd];
+  found.somewhere.stock_angle = found.throughout.stock_angle = turn.at(0.5 * (from_t + to_t));
+  if (turn.by_deg != 0) {
+    // Even a single place tilts.
+    stretch.tilt_rad = std::max(stretch.tilt_rad, 1e-9F);
+    const Vec3 tilting = cross(axis.direction(), {0, 0, radians(turn.by_deg) / length_mm});
+    for (const auto& [engagement, t] : {std::pair{&found.at_start, from_t},
+                                        {&found.at_end, to_t},
+                                        {&found.somewhere, 0.5 * (from_t + to_t)}}) {
+      engagement->direction = velocity_over_stock(path, turn, axis, t) * (1 / length_mm);
+      engagement->tilting = tilting;
+    }
+    found.throughout = found.somewhere;
+    stretch.level_share = norm_xy(found.somewhere.direction);
+    stretch.rising_share = std::min(found.at_start.direction.z, found.at_end.direction.z);
+  }
+  stretch.heading_rad = heading_of(found.somewhere.direction);
+  const Vec3 tilting = found.somewhere.tilting;
+  const auto [sine, cosine] = quick_sin_cos(stretch.heading_rad);
+  stretch.tilting_ahead = tilting.x * cosine + tilting.y * sine;
+  stretch.tilting_left = tilting.y * cosine - tilting.x * sine;
+  const auto [start, end] = stretch.tips;
+  const Vec3 back = axis.turned(start, stretch.angles[kStart].less(stretch.angles[kEnd])) - end;
+  stretch.back = Offset::of(back);
+  stretch.run_mm = turn.by_deg != 0 ? norm(back) : stretch.run_mm;
+  // An eighth of the largest second derivative bounds how far a probe leaves the straight way.
+  const double arc_rad = path.sweep_rad * (to_t - from_t);
+  stretch.path_bow_mm = path.is_arc() ? path.radius_mm() * arc_rad * arc_rad / 8 : 0;
+  const double turning_bow_mm =
+      stretch.tilt_rad *
+      (tree.swing.radius_mm * stretch.tilt_rad + 2 * norm(cross(axis.direction(), end - start))) / 8;
+  stretch.bow_mm = stretch.path_bow_mm + turning_bow_mm;
+  stretch.turn_rad = found.turn_rad = 0;
+  stretch.turn = {0, 1};
+}
+
 /// Sets what has been cut when the tool is at `t` on a move.
-void EngagementFinder::State::set_wake(std::uint32_t move, const Curve& path, double length_mm, double t) {
-  const Division division = division_of(path, *stretch.tool->profile);
+void EngagementFinder::State::set_wake(std::uint32_t move, const Motion& motion, double length_mm, double t) {
+  const Division division = tree.division_of(motion, *stretch.tool->profile);
   const double whole = std::max(0.0, std::floor((t - kOwnWakeMm / length_mm) * division.count));
   stretch.first_uncut = move + division.sweeps_in(static_cast<std::uint32_t>(whole));
   stretch.travel_mm = tree.travel_mm[stretch.first_uncut] + (t - whole / division.count) * length_mm;
 }
 
 /// Finds the stock under the tool; false where there is none.
-bool EngagementFinder::State::meet_stock() {
-  const Box& bounds = tree.stock_bounds;
+bool EngagementFinder::State::meet_stock(Turn turn) {
+  const Box bounds = tree.stock_over(turn);
   Box area{stretch.tips[kStart], stretch.tips[kStart]};
   area.include(stretch.tips[kEnd]);
   const double depth_mm = bounds.max.z - area.min.z + stretch.sag_mm;
   if (depth_mm < kSliverMm) return false;
   const double reach_mm = stretch.tool->profile->radius_at(depth_mm) + stretch.bow_mm;
-  area = {area.min - Vec3{reach_mm, reach_mm, 0}, area.max + Vec3{reach_mm, reach_mm, 0}};
+  area = {area.min - Vec3{reach_mm, reach_mm, 0}, area.max + Vec3{reach_mm, reach_mm, depth_mm}};
   const Box over_stock{{std::max(area.min.x, bounds.min.x), std::max(area.min.y, bounds.min.y)},
                        {std::min(area.max.x, bounds.max.x), std::min(area.max.y, bounds.max.y)}};
   if (over_stock.min.x >= over_stock.max.x || over_stock.min.y >= over_stock.max.y) return false;
-  const std::optional<Span> slab = tree.stock.slab_over(over_stock);
-  blank.span = slab.value_or(Span{bounds.min.z, bounds.max.z});
+  const std::optional<Span> slab = tree.stock.slab_over(tree.axis ? tree.stock_bounds : over_stock);
+  blank.span = slab && !tree.axis ? *slab : Span{bounds.min.z, bounds.max.z};
   blank.span.top_mm -= kSliverMm;
-  blank.solid = slab ? nullptr : &tree.stock;
+  blank.solid = slab || tree.is_round ? nullptr : &tree.stock;
   blank.faces.clear();
-  append_stock_faces(bounds, area, stretch, blank.faces);
+  append_stock_faces(tree, area, stretch, blank.faces);
   return true;
 }
 
@@ -123,16 +183,20 @@ EngagementFinder::EngagementFinder(const SweptVolume& volume)
     : state_(std::make_unique<State>(*volume.tree_)) {}
 EngagementFinder::~EngagementFinder() = default;
 
-const StretchEngagement& EngagementFinder::find(std::uint32_t move, const Curve& path, const Profile& tool,
+const StretchEngagement& EngagementFinder::find(std::uint32_t move, const Motion& motion, const Profile& tool,
                                                 double from_t, double to_t) {
   State& s = *state_;
   if (!s.outline || s.outline->profile != &tool) s.stretch.tool = &s.outline.emplace(tool);
-  const double length_mm = path.length_mm();
+  const std::optional<StockAxis>& axis = s.tree.axis;
+  const double length_mm =
+      axis ? length_over_stock_mm(motion.path, motion.turn, *axis) : motion.path.length_mm();
   from_t = std::max(from_t, std::min(kStartInsetMm / length_mm, 0.5));
-  s.place(path, from_t, std::max(from_t, to_t));
+  to_t = std::max(from_t, to_t);
+  s.place(motion.path, from_t, to_t);
+  if (axis) s.turn_stock(motion, *axis, length_mm, from_t, to_t);
   s.found.stock_is_sampled = false;
-  if (!s.meet_stock()) return s.found;
-  s.set_wake(move, path, length_mm, from_t);
+  if (!s.meet_stock(axis ? motion.turn.part(from_t, to_t) : Turn{})) return s.found;
+  s.set_wake(move, motion, length_mm, from_t);
   s.survey.run(s.tree, s.stretch, s.blank);
   s.found.stock_is_sampled = s.survey.has_asked_solid();
   const double start_z = s.stretch.tips[kStart].z, end_z = s.stretch.tips[kEnd].z;
@@ -150,6 +214,7 @@ std::size_t EngagementFinder::sweeps_tried() const { return state_->survey.sweep
 bool EngagementFinder::is_steady() const {
   constexpr float kInside = 0.97F;
   const State& s = *state_;
+  if (s.tree.axis) return false;
   const float heading_rad = s.stretch.heading_rad - 0.5F * s.stretch.turn_rad;
   std::vector<Ring> rings;
   for (const EngagedArc& arc : s.found.throughout.arcs) {

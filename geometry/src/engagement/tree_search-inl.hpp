@@ -25,7 +25,7 @@ struct Rectangle {
 /// Where some probes of a ring are on a stretch, from the tip at its end.
 struct RingBounds {
   Rectangle box;
-  float top_mm = -kFar;
+  float top_mm = -kFar, bottom_mm = 0;
 
   RingBounds() = default;
   RingBounds(const Stretch& stretch, bool with_start, const Probes& probes, Bits chosen, float height_mm) {
@@ -34,28 +34,49 @@ struct RingBounds {
       const float x = probes.x_mm[std::countr_zero(chosen)], y = probes.y_mm[std::countr_zero(chosen)];
       box.include({x, y, x, y});
     }
-    const Offset back = with_start ? Offset::of(stretch.tips[kStart] - stretch.tips[kEnd]) : Offset{};
+    const Offset back = with_start ? stretch.back : Offset{};
+    const float tilt_rad = with_start ? stretch.tilt_rad : 0;
     box.include({box.min_x + back.x, box.min_y + back.y, box.max_x + back.x, box.max_y + back.y},
-                probes.bulge_mm + (with_start ? std::abs(stretch.turn_rad) * stretch.tool->radius : 0));
-    top_mm = height_mm + std::max(0.0F, back.z);
+                probes.bulge_mm + tilt_rad * height_mm +
+                    (with_start ? std::abs(stretch.turn_rad) * stretch.tool->radius : 0));
+    top_mm = height_mm + std::max(0.0F, back.z) + tilt_rad * stretch.tool->radius;
+    bottom_mm = height_mm + std::min(0.0F, back.z) - tilt_rad * stretch.tool->radius;
+  }
+
+  /// The box around these when they are turned about the tip.
+  RingBounds tilted(int along, Rotation angle) const {
+    if (top_mm == -kFar) return *this;
+    const Box own =
+        StockAxis{along}.turned({{box.min_x, box.min_y, bottom_mm}, {box.max_x, box.max_y, top_mm}}, angle);
+    const Offset low = Offset::of(own.min), high = Offset::of(own.max);
+    RingBounds turned;
+    turned.box = {low.x, low.y, high.x, high.y};
+    turned.top_mm = high.z;
+    turned.bottom_mm = low.z;
+    return turned;
   }
 };
 
-/// Those of all rings together, on the bed.
+/// Those of all rings together, in the stock's frame.
 struct Bounds {
   Rectangle box;
-  float max_z = -kFar;
+  float min_z = kFar, max_z = -kFar;
   /// The box with each ring widened by its height times the tool's spread. Another pass of that tool can
   /// reach a probe only with the tip of its hull in here.
   Rectangle spread_box;
 
   HWY_INLINE Bounds(const Stretch& stretch, std::span<const RingBounds> rings) {
-    const Offset tip = Offset::of(stretch.tips[kEnd]);
-    for (const auto& [own, top_mm] : rings) {
+    const StockAxis* axis = stretch.axis;
+    const Offset tip = Offset::of(axis != nullptr ? axis->turned(stretch.tips[kEnd], stretch.angles[kEnd])
+                                                  : stretch.tips[kEnd]);
+    for (const RingBounds& ring : rings) {
+      const auto [own, top_mm, bottom_mm] =
+          axis != nullptr ? ring.tilted(axis->along, stretch.angles[kEnd]) : ring;
       if (top_mm == -kFar) continue;
       const Rectangle on_bed{own.min_x + tip.x, own.min_y + tip.y, own.max_x + tip.x, own.max_y + tip.y};
       box.include(on_bed);
       spread_box.include(on_bed, (tip.z + top_mm) * stretch.tool->spread);
+      min_z = std::min(min_z, tip.z + bottom_mm);
       max_z = std::max(max_z, tip.z + top_mm);
     }
   }
@@ -69,6 +90,7 @@ class NearChains {
       : branches_(tree.branches.data()),
         sweep_(static_cast<std::int32_t>(stretch.first_uncut)),
         spread_(stretch.tool->spread),
+        is_tilted_(stretch.axis != nullptr),
         end_(tree.branches.empty() ? 0 : 1) {
     numbers_[0] = 0;
   }
@@ -117,6 +139,7 @@ class NearChains {
     const auto matters =
         hn::And(hn::And(load(&branch.min_z[i]) < all(on_bed.max_z), hn::RebindMask(FloatTag(), is_cut)),
                 overlaps(on_bed.box, hn::Max(zero(), widest_z - all(on_bed.max_z)) * taper));
+    if (is_tilted_) return hn::And(matters, load(&branch.max_z[i]) > all(on_bed.min_z));
     if (spread_ == 0) return matters;
     return hn::And(matters, hn::Or(taper != all(spread_), overlaps(on_bed.spread_box, widest_z * taper)));
   }
@@ -124,6 +147,7 @@ class NearChains {
   const Branch* const branches_;
   const std::int32_t sweep_;
   const float spread_;
+  const bool is_tilted_;
   std::size_t first_ = 0, end_;
   std::array<std::uint32_t, kChains + kEnough + 2 * kFanOut>
       numbers_;  ///< Of waiting branches, then of chains.
@@ -132,8 +156,8 @@ class NearChains {
 /// For each ring, the sweeps of a chain that come near it, by a separating-axis test on each chord. Returns
 /// those that come near any.
 HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, const Chain& chain,
-                                 std::span<const RingBounds> rings, Bits* near_ring) {
-  const Offset tip = Offset::of(stretch.tips[kEnd] - chain.origin);
+                                 Vec3 tool_tip, std::span<const RingBounds> rings, Bits* near_ring) {
+  const Offset tip = Offset::of(tool_tip - chain.origin);
   const ChainSweeps sweeps = tree.sweeps_of(chain);
   const std::uint32_t count = std::min(chain.count, stretch.first_uncut - chain.first_sweep);
   Bits near_any = 0;
@@ -148,7 +172,7 @@ HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, 
         field(ChainSweeps::end_z) - all(tip.z + kSliverMm) - hn::Max(zero(), field(ChainSweeps::slope) * run);
     const Floats wider = hn::Abs(field(ChainSweeps::sagitta_mm)) + all(3 * kSliverMm);
     for (std::size_t ring = 0; ring < rings.size(); ++ring) {
-      const auto& [box, top_mm] = rings[ring];
+      const auto& [box, top_mm, bottom_mm] = rings[ring];
       if (top_mm == -kFar) continue;
       const Floats to_end_x = end_x - all(0.5F * (box.min_x + box.max_x));
       const Floats to_end_y = end_y - all(0.5F * (box.min_y + box.max_y));
@@ -165,6 +189,19 @@ HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, 
     }
   }
   return near_any & ((1U << count) - 1);
+}
+
+/// The same, in the frame in which the chain was cut.
+HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, std::uint32_t chain,
+                                 std::span<const RingBounds> rings, Bits* near_ring) {
+  const Vec3 tip = stretch.tips[kEnd];
+  if (stretch.axis == nullptr)
+    return find_near_sweeps(tree, stretch, tree.chains[chain], tip, rings, near_ring);
+  const Rotation tilt = stretch.angles[kEnd].less(tree.angles[chain].angle);
+  std::array<RingBounds, kMostRings> tilted;
+  for (std::size_t i = 0; i < rings.size(); ++i) tilted[i] = rings[i].tilted(stretch.axis->along, tilt);
+  return find_near_sweeps(tree, stretch, tree.chains[chain], stretch.axis->turned(tip, tilt),
+                          {tilted.data(), rings.size()}, near_ring);
 }
 
 }  // namespace grainforce::geometry::HWY_NAMESPACE

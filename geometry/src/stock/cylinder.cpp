@@ -32,6 +32,8 @@ class CylinderStock final : public Stock {
     return Span{bounds_.min.z, bounds_.max.z};
   }
 
+  bool is_round_along(int axis) const override { return axis == axis_; }
+
  private:
   Box bounds_;
   Vec3 centre_;

@@ -40,6 +40,10 @@ std::uint32_t unroughed_line(const gcode::Program& program, const Job& job, cons
 }
 
 void refuse_unlikely(const gcode::Program& program, const Job& job, const Analysis& analysis) {
+  if (job.is_rotary) {
+    refuse_evidence(program, 0, "its blank is on a rotary axis, whose true speed is not known",
+                    "Learn from a job in three axes.");
+  }
   std::uint32_t unroughed = unroughed_line(program, job, analysis);
   for (const Finding& finding : analysis.findings) {
     const std::uint32_t line = program.moves[finding.first_move].line;

@@ -40,6 +40,7 @@ Json piece_json(const Job& job, const Piece& piece, Pack& pack) {
   std::vector<double> rim;
   for (const auto& edge : solid.rim) rim.insert(rim.end(), edge.begin(), edge.end());
   return Json::object({{"frame", piece.frame},
+                       {"axis", job.axis ? Json(job.axis->along) : Json()},
                        {"hasGrain", job.fibres != Fibres::none},
                        {"min", point_json(job.stock->bounds().min)},
                        {"max", point_json(job.stock->bounds().max)},

@@ -29,8 +29,9 @@ double rounded_load(float load) {
 }
 
 /// Seen from above, from +X toward +Y.
-double heading_deg(const Curve& path, double t) {
-  const Vec3 direction = path.direction_at(t);
+double heading_deg(const gcode::Move& move, const std::optional<StockAxis>& axis, double t) {
+  const Vec3 direction =
+      axis ? normalized(velocity_over_stock(move.path, move.turn, *axis, t)) : move.path.direction_at(t);
   if (norm_xy(direction) < 1e-3) return kVerticalHeading;
   return std::fmod(degrees(std::atan2(direction.y, direction.x)) + 360, 360);
 }
@@ -151,7 +152,10 @@ Json Run::track_json(Pack& pack) const {
     return against.up_milled ? FinishMark::up_milled : against ? FinishMark::down_milled : FinishMark::none;
   };
   const auto heading = [&](const TrackPoint& point) {
-    return heading_deg(program_.moves[point.move].path, point.t);
+    return heading_deg(program_.moves[point.move], program_.axis, point.t);
+  };
+  const auto angle = [&](const TrackPoint& point) {
+    return program_.moves[point.move].turn.part(point.t, 1).from_deg;
   };
   const Summary& summary = analysis_.summary;
   return Json::object({
@@ -166,6 +170,7 @@ Json Run::track_json(Pack& pack) const {
        of_point(step_for(summary.max_peak_force_n), [](const auto& point) { return point.peak_force_n; })},
       {"load", of_point(kLoadStep, [](const auto& point) { return rounded_load(point.load); })},
       {"heading", of_point(kAngleStepDeg, heading)},
+      {"angle", of_point(kAngleStepDeg, angle)},
       {"mark", of_point(1, mark)},
       {"line", of_move([](const auto& move) { return move.line; })},
       {"tool", of_move([](const auto& move) { return move.tool; })},

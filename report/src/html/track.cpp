@@ -61,6 +61,7 @@ class TrackBuilder {
     const MoveResult& result = analysis_.moves[index];
     if (!move.end_known) return;
     path_ = move.path;
+    turn_ = move.turn;
     start_s_ = std::min(start_s + move.dwell_s, end_s);
     end_s_ = end_s;
     TrackPoint point{.feed_mm_min = static_cast<float>(move.feed_mm_min),
@@ -110,8 +111,13 @@ class TrackBuilder {
     }
   }
 
+  /// In the stock's frame.
+  Vec3 position_at(double t) const {
+    return program_.axis ? program_.axis->turned(path_.point_at(t), turn_.at(t)) : path_.point_at(t);
+  }
+
   bool continues(const TrackPoint& start) const {
-    return !points_.empty() && norm(points_.back().position - path_.from) < 1e-3 &&
+    return !points_.empty() && norm(points_.back().position - position_at(0)) < 1e-3 &&
            program_.moves[points_.back().move].frame == program_.moves[start.move].frame;
   }
 
@@ -122,7 +128,9 @@ class TrackBuilder {
 
   /// Adds `to`, after the points that an arc needs on the way there.
   void add_step(const TrackPoint& from, const TrackPoint& to) {
-    const double chords_per_move = std::min(std::abs(path_.sweep_rad) / kChordAngleRad, kMaxChordsPerMove);
+    const double chords_per_move =
+        std::max(std::min(std::abs(path_.sweep_rad) / kChordAngleRad, kMaxChordsPerMove),
+                 std::abs(radians(turn_.by_deg)) / kChordAngleRad);
     const auto chords = static_cast<int>(std::ceil(chords_per_move * (to.t - from.t)));
     for (int i = 1; i < chords; ++i) {
       const float share = static_cast<float>(i) / static_cast<float>(chords);
@@ -135,7 +143,7 @@ class TrackBuilder {
 
   void add(TrackPoint point) {
     if (points_.size() >= 2 * max_points_) reduce();
-    point.position = path_.point_at(point.t);
+    point.position = position_at(point.t);
     point.time_s = std::lerp(start_s_, end_s_, static_cast<double>(point.t));
     points_.push_back(point);
   }
@@ -157,7 +165,8 @@ class TrackBuilder {
   std::set<std::uint32_t> marked_stretches_;
   std::vector<TrackPoint> points_;
   std::size_t weighed_ = 0;
-  Curve path_;  ///< Of the move in hand, as are the two times.
+  Curve path_;  ///< Of the move in hand, as are the turn and the two times.
+  Turn turn_;
   double start_s_ = 0;
   double end_s_ = 0;
 };

@@ -43,7 +43,7 @@ std::vector<Run> longest_runs(const gcode::Program& program, const Finish& finis
 }  // namespace
 
 std::string finish_section(const gcode::Program& program, const Job& job, const Analysis& analysis) {
-  if (job.fibres == Fibres::none || analysis.summary.max_load == 0) return "";
+  if (job.fibres == Fibres::none || job.axis || analysis.summary.max_load == 0) return "";
   const std::string title = "\nFinish\n";
   if (!analysis.finish) return title + "  Give --grain to see where the piece is cut against the grain.\n";
   const Finish& finish = *analysis.finish;

@@ -283,6 +283,10 @@ Warning doubt_of(Doubt doubt, const gcode::Program& program, const Job& job, con
               "start."};
     case Doubt::collision:
       return collision_doubt(program, analysis.setup);
+    case Doubt::rotary_way:
+      return {
+          first_warning("rotary_way"), "rotary_way",
+          "Which way round the blank turns depends on the controller: post angles that run on past 360°."};
     case Doubt::nothing_cut:
       break;
   }

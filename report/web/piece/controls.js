@@ -14,7 +14,8 @@ const FINEST_SHARE = 1 / 800;
  * Whether even the widest cut is a hairline on the piece, as in a shallow engraving.
  * @param {ProgramData} data
  */
-export function isTooFine({ job, pieces: [{ blank, max }], original: { track, load } }) {
+export function isTooFine({ job, pieces: [{ axis, blank, max }], original: { track, load } }) {
+  if (axis !== null) return false;
   const finest = FINEST_SHARE * Math.hypot(blank.max[0] - blank.min[0], blank.max[1] - blank.min[1]);
   return load > 0 && job.tools.every(({ number, outline }) => {
     const wider = outline.findIndex(([radius]) => 2 * radius > finest);
@@ -51,6 +52,10 @@ export function describePiece(report, { place, surface, finished }) {
   const { data } = report;
   const { wood, original } = data;
   const piece = report.pieceAt(place) ?? data.pieces[0];
+  if (piece.axis !== null) {
+    return ["The finished piece, with its edges a little rounded; turn it to see its underside. Tilted shows the loads.",
+      wood.guessed && "The stock is a guess."];
+  }
   const grain = original.finish ? "The grain runs as you gave it; its figure is made up."
     : "The grain is unknown, so none is drawn.";
   return [
@@ -70,6 +75,9 @@ export function describePiece(report, { place, surface, finished }) {
 /** @param {Report} report */
 export function showPieceControls(report) {
   const [surface, slider] = [inputById("surface"), inputById("progress")];
+  if (report.data.pieces[0].axis !== null) {
+    for (const control of document.querySelectorAll(".of-piece")) control.setAttribute("hidden", "");
+  }
   surface.addEventListener("change", () => report.update({ surface: /** @type {Surface} */ (surface.value) }));
   slider.addEventListener("input", () => {
     const { run } = report.state.place;

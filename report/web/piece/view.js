@@ -92,6 +92,8 @@ export class PieceView {
     const bed = new Mesh(new PlaneGeometry(2 * size, 2 * size), new ShadowMaterial({ opacity: 0.14 }));
     bed.position.set(centre.x, centre.y, piece.min[2] - 0.05);
     bed.receiveShadow = true;
+    // The lamp does not reach the underside of a piece that is cut there too.
+    if (piece.axis !== null) this.#headlamp.intensity *= 2;
     this.#scene.add(...this.#solids, this.#uncut, this.#bit, bed, lamp, lamp.target, sky, this.#headlamp);
     Object.assign(renderer.shadowMap, { enabled: true, autoUpdate: false, needsUpdate: true });
   }
@@ -121,7 +123,7 @@ export class PieceView {
     const ray = new Raycaster();
     ray.setFromCamera(new Vector2(2 * right - 1, 1 - 2 * down), this.#camera);
     const [hit] = ray.intersectObjects([...this.#solids, this.#uncut].filter((mesh) => mesh.visible));
-    if (!hit?.face) return null;
+    if (!hit?.face || this.#piece.axis !== null) return null;
     const replay = this.#replayOf(run);
     const foot = hit.point.addScaledVector(hit.face.normal, cellOf(this.#piece.blank)[0]);
     const place = (this.#stage ?? replay.final).places[replay.nodeAt(foot.x, foot.y)];
@@ -137,6 +139,7 @@ export class PieceView {
 
   /** @param {State} state */
   #showStock({ place, finished, surface }) {
+    if (this.#piece.axis !== null) return;
     const until = finished ? null : place;
     if (until !== this.#shown.until) {
       this.#shown.until = until;
@@ -172,6 +175,8 @@ export class PieceView {
       this.#bit.geometry = new LatheGeometry(outline.map(([r, h]) => new Vector2(r, h)), 48).rotateX(Math.PI / 2);
     }
     this.#bit.position.fromArray(positionOf(place));
+    const angle = (track.angle[place.point] * Math.PI) / 180;
+    this.#bit.rotation.set(this.#piece.axis === 0 ? angle : 0, this.#piece.axis === 1 ? angle : 0, 0);
     Object.assign(this.#bit.material, { opacity: finished ? 0.45 : 1 });
     this.#bit.castShadow = !finished;
   }

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "engine/good_job.hpp"
+#include "engine/job.hpp"
+#include "gcode/read.hpp"
 #include "setup/builtin_machines.hpp"
 #include "setup/table_reader.hpp"
 
@@ -28,6 +30,7 @@ struct MachineSettings {
   bool grbl_successor = false;   ///< It is grblHAL or FluidNC.
   std::optional<Range> s_range;  ///< GRBL's $31 and $30: the S of no output, and of full output.
   bool trim_router = false;      ///< Its speed is set on a dial, and its collet takes at most 1/4 in.
+  std::optional<gcode::RotaryFeed> rotary_feed;  ///< Where its controller's reading is known.
   std::optional<double> rpm;
   std::optional<bool> z_points_down;
   std::vector<Message> assumptions;

@@ -12,6 +12,7 @@
 #include "base/quantity.hpp"
 #include "engine/job.hpp"
 #include "gcode/header.hpp"
+#include "gcode/read.hpp"
 #include "setup/tool_spec.hpp"
 
 namespace grainforce {
@@ -27,6 +28,7 @@ struct EarlierSpec {
   std::vector<ToolSpec> tools;
   /// Of a program of the same job. It is not read again, and keeps the tools of its own run.
   std::shared_ptr<const std::string> bytes;
+  std::optional<int> flip;  ///< The board was then turned over about X (0) or Y (1).
 };
 
 /// The job options of the command line, as plain values. Each overrides the job file.
@@ -46,6 +48,8 @@ struct JobOptions {
   std::optional<double> thickness_mm;
   std::optional<gcode::ZeroHeight> z_zero;
   std::vector<Box> clamps;
+  std::optional<int> rotary_axis;  ///< 0 for X, 1 for Y.
+  std::optional<gcode::RotaryFeed> rotary_feed;
   std::vector<ToolSpec> tools;
   std::set<int> tools_of_other_programs;  ///< That these options serve too, so that none is called unused.
   std::vector<std::string> tool_libraries;

@@ -99,7 +99,9 @@ class GrainBuilder {
     const bool in_part = std::any_of(settings_.regions.begin(), settings_.regions.end(),
                                      [](const RegionSettings& piece) { return piece.region.direction; });
     if (!settings_.direction && !in_stripes && !in_part) result_.fibres = Fibres::unknown;
-    if (matters && settings_.kind == GrainKind::unstated && !in_stripes) {
+    if (matters && settings_.kind == GrainKind::unstated && settings_.direction) {
+      assume({"taken to run along the rotary axis.", {"grain"}});
+    } else if (matters && settings_.kind == GrainKind::unstated && !in_stripes) {
       assume({fmt::format("unknown{}, so the worst direction in the XY plane is taken at each place.",
                           in_part ? " outside the regions" : ""),
               {"grain"},

@@ -118,6 +118,7 @@ MachineSettings with_grbl_listing(std::string_view text, const std::string& path
   machine.accel_xy_mm_s2 =
       std::min(value_of(120, kAccelerationRangeMmS2), value_of(121, kAccelerationRangeMmS2));
   machine.accel_z_mm_s2 = value_of(122, kAccelerationRangeMmS2);
+  if (listed.contains(113)) machine.max_feed_rotary_deg_min = value_of(113, kAxisRateRangeMmMin);
   if (listed.contains(11)) machine.junction_deviation_mm = value_of(11, {0, 100});
   settings.stated_keys.insert(settings.stated_keys.end(),
                               {"max_feed_xy", "max_feed_z", "accel_xy", "accel_z"});
@@ -127,6 +128,11 @@ MachineSettings with_grbl_listing(std::string_view text, const std::string& path
   settings.grbl_successor = !settings.grbl;
   machine.planned_moves = settings.grbl || is_fluidnc(listed) ? kGrblPlannedMoves : kGrblHalPlannedMoves;
   if (listed.contains(398)) machine.planned_moves = static_cast<int>(value_of(398, {3, 1e5})) - 1;
+  // Only grblHAL has $701, whose first bit makes F run along X, Y and Z.
+  if (listed.contains(701)) {
+    const bool along_xyz = static_cast<int>(value_of(701, {0, 1e6})) % 2 == 1;
+    settings.rotary_feed = along_xyz ? gcode::RotaryFeed::xyz : gcode::RotaryFeed::degrees;
+  }
   if (listed.contains(30))
     settings.s_range = {listed.contains(31) ? value_of(31, {0, 1e6}) : 0, value_of(30, {0, 1e6})};
   // Other settings only tell the controller by being there. grblHAL also lists the passwords of its network.

@@ -34,6 +34,11 @@ std::vector<ToolSpec> read_tools(const TableReader& parent) {
   return tools;
 }
 
+std::optional<int> level_axis_in(const TableReader& table, std::string_view key) {
+  const auto name = table.choice(key, {"x", "y"});
+  return name ? std::optional(*name == "y" ? 1 : 0) : std::nullopt;
+}
+
 void check_limits(const TableReader& table) {
   std::vector<std::string> known;
   known.reserve(kLimitKeys.size());
@@ -70,7 +75,8 @@ std::span<const LimitKey> limit_keys() { return kLimitKeys; }
 JobFile read_job_file(const TableReader& root) {
   root.check_format(kNewestFormat);
   root.allow_only({"format", "units", "program_units", "compensation", "tools", "stock", "material", "grain",
-                   "tool", "machine", "limits", "feed", "clamp", "after", "in_order"});
+                   "tool", "machine", "limits", "feed", "clamp", "after", "in_order", "rotary_axis",
+                   "rotary_feed"});
   JobFile file{.name = root.location().file,
                .root = root,
                .stock = root.table("stock"),
@@ -87,6 +93,11 @@ JobFile read_job_file(const TableReader& root) {
   if (const auto units = root.choice("program_units", {"mm", "inch"})) file.program_inch = *units == "inch";
   if (const auto kind = root.choice("compensation", {"full", "wear"}))
     file.wear_compensation = *kind == "wear";
+  file.rotary_axis = level_axis_in(root, "rotary_axis");
+  if (const auto reading = root.choice("rotary_feed", {"degrees", "xyz", "surface"})) {
+    using enum gcode::RotaryFeed;
+    file.rotary_feed = *reading == "degrees" ? degrees : *reading == "xyz" ? xyz : surface;
+  }
   if (root.is_table("tools") || root.is_list_of_tables("tools")) {
     root.refuse("tools", "tools names the files of tool libraries",
                 "Describe each tool under [[tool]], without the s.");
@@ -98,9 +109,10 @@ JobFile read_job_file(const TableReader& root) {
     file.clamps.push_back(read_box(table, false));
   }
   for (const TableReader& table : root.tables("after")) {
-    table.allow_only({"program", "tool"});
+    table.allow_only({"program", "tool", "flip"});
     table.require({"program"});
-    file.after.push_back({table.path("program").value_or(""), read_tools(table)});
+    file.after.push_back(
+        {table.path("program").value_or(""), read_tools(table), nullptr, level_axis_in(table, "flip")});
   }
   return file;
 }

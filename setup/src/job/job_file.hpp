@@ -39,6 +39,8 @@ struct JobFile {
   std::optional<bool> report_inch;
   std::optional<bool> program_inch;
   std::optional<bool> wear_compensation;
+  std::optional<int> rotary_axis;
+  std::optional<gcode::RotaryFeed> rotary_feed;
   std::optional<double> max_factor;
   std::optional<bool> fastest;
   std::optional<bool> choose_rpm;

@@ -29,6 +29,7 @@ constexpr auto kFields = std::to_array<Field>({
     {"rpm_max", &Machine::rpm_max, Quantity::rpm, kRpmRange},
     {"max_feed_xy", &Machine::max_feed_xy_mm_min, Quantity::feed, kAxisRateRangeMmMin},
     {"max_feed_z", &Machine::max_feed_z_mm_min, Quantity::feed, kAxisRateRangeMmMin},
+    {"max_feed_rotary", &Machine::max_feed_rotary_deg_min, Quantity::number, kAxisRateRangeMmMin},
     {"accel_xy", &Machine::accel_xy_mm_s2, Quantity::number, kAccelerationRangeMmS2},
     {"accel_z", &Machine::accel_z_mm_s2, Quantity::number, kAccelerationRangeMmS2},
 });
@@ -38,6 +39,13 @@ std::vector<std::string> with_machine_keys(std::vector<std::string> keys) {
                            "dial", "z_points_down", "spindle", "grbl_listing", "good_job"});
   for (const Field& field : kFields) keys.emplace_back(field.key);
   return keys;
+}
+
+/// The Carvera's Smoothieware is its own, and scales F for the radius.
+std::optional<gcode::RotaryFeed> rotary_feed_of(const BuiltinMachine& builtin) {
+  if (builtin.machine.name.starts_with("carvera")) return gcode::RotaryFeed::surface;
+  if (builtin.controller == "grblHAL") return gcode::RotaryFeed::degrees;
+  return std::nullopt;
 }
 
 std::optional<MachineSettings> find_builtin(std::string_view name) {
@@ -50,7 +58,8 @@ std::optional<MachineSettings> find_builtin(std::string_view name) {
                            .spindle = builtin.spindle,
                            .grbl = builtin.grbl,
                            .grbl_successor = builtin.grbl_successor,
-                           .trim_router = builtin.spindle.is_trim_router()};
+                           .trim_router = builtin.spindle.is_trim_router(),
+                           .rotary_feed = rotary_feed_of(builtin)};
   }
   return std::nullopt;
 }

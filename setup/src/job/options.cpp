@@ -28,6 +28,15 @@ struct Value {
     throw InputError(where, "unknown value " + in_quotes(text), fmt::format("Give {} or {}.", first, second));
   }
 
+  /// Its place among three words.
+  int one_of(const std::array<std::string_view, 3>& words) const {
+    for (int i = 0; i < 3; ++i) {
+      if (equals_ignoring_case(text, words.at(i))) return i;
+    }
+    throw InputError(where, "unknown value " + in_quotes(text),
+                     fmt::format("Give {}, {} or {}.", words[0], words[1], words[2]));
+  }
+
   bool is_inch() const { return equals_ignoring_case(text, "in") || second_of("mm", "inch"); }
 };
 
@@ -36,12 +45,15 @@ struct Entry {
   void (*set)(JobOptions&, const Value&);
 };
 
+EarlierSpec& last_earlier(JobOptions& options, const Value& value, std::string_view example) {
+  if (!options.after.empty()) return options.after.back();
+  throw InputError(value.where, "no --after comes before it",
+                   fmt::format("Write it like: --after {}", example));
+}
+
 void add_earlier_tool(JobOptions& options, const Value& value) {
-  if (options.after.empty()) {
-    throw InputError(value.where, "no --after comes before it",
-                     "Write it like: --after rough.nc --after-tool flat:6");
-  }
-  options.after.back().tools.push_back(parse_tool(value.text, value.where.file));
+  last_earlier(options, value, "rough.nc --after-tool flat:6")
+      .tools.push_back(parse_tool(value.text, value.where.file));
 }
 
 void set_machine(JobOptions& options, const Value& value) {
@@ -87,13 +99,22 @@ constexpr auto kEntries = std::to_array<Entry>({
       "x, y, z, degrees from +X toward +Y, or unknown (default: the worst direction at each place)"},
      [](O o, V v) { o.grain = v.text; }},
     {{"--stock", "BOX|FILE",
-      "X0,Y0,Z0,X1,Y1,Z1, or a solid (default: from the comments, else guessed from the cuts)"},
+      "X0,Y0,Z0,X1,Y1,Z1, a solid, or round:D or square:SIDE on a rotary axis (default: from the comments, "
+      "else guessed from the cuts)"},
      [](O o, V v) { o.stock = v.text; }},
     {{"--thickness", "T", "A board of this thickness that covers the whole job"},
      [](O o, V v) { o.thickness_mm = v.number(Quantity::length, kThicknessRangeMm); }},
-    {{"--z-zero", "top|bed", "Where Z0 is on that board"},
+    {{"--z-zero", "top|bed|axis", "Where Z0 is on that board, or on a rotary axis's blank"},
      [](O o, V v) {
-       o.z_zero = v.second_of("top", "bed") ? gcode::ZeroHeight::bed : gcode::ZeroHeight::top;
+       o.z_zero = static_cast<gcode::ZeroHeight>(v.one_of({"top", "bed", "axis"}));
+     }},
+    {{"--rotary-axis", "x|y", "The axis that a turning blank lies along (default: x for A, y for B)"},
+     [](O o, V v) { o.rotary_axis = v.second_of("x", "y") ? 1 : 0; }},
+    {{"--rotary-feed", "degrees|xyz|surface",
+      "While the blank turns, F counts a degree as a mm, runs along XYZ, or is the speed over the blank "
+      "(default: the machine's, else the fastest)"},
+     [](O o, V v) {
+       o.rotary_feed = static_cast<gcode::RotaryFeed>(v.one_of({"degrees", "xyz", "surface"}));
      }},
     {{"--clamp", "X0,Y0,Z0,X1,Y1,Z1", "A box that the bit and its collet nut must keep out of", true},
      [](O o, V v) {
@@ -105,6 +126,9 @@ constexpr auto kEntries = std::to_array<Entry>({
      }},
     {{"--after-tool", "[N=]SHAPE:SIZES", "As --tool, for the --after program before it", true},
      add_earlier_tool},
+    {{"--after-flip", "x|y", "After the --after program before it, the board was turned over about this axis",
+      true},
+     [](O o, V v) { last_earlier(o, v, "front.nc --after-flip x").flip = v.second_of("x", "y") ? 1 : 0; }},
     {{"--in-order", "", "The programs are one job: each runs --after those before it"},
      [](O o, V v) { o.in_order = v.second_of("false", "true"); }},
     {{"--program-units", "mm|inch", "The unit of a program that has no G20 or G21"},

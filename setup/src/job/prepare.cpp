@@ -12,6 +12,7 @@
 #include "job/speeds.hpp"
 #include "job/stock_placement.hpp"
 #include "job/tool_doubts.hpp"
+#include "job/turned_stock.hpp"
 #include "stock/top_guess.hpp"
 
 namespace grainforce {
@@ -361,6 +362,7 @@ PreparedJob prepare_job(gcode::Program program, const JobOptions& options, Purpo
   if (!placed.underside_guessed) job.underside_mm = job.stock->bounds().min.z;
   for (const Box& clamp : sources.clamps)
     job.clamps.push_back(job.z_points_down ? mirrored_box(clamp) : clamp);
+  if (placed.axis) mount_blank(*placed.axis, sources, program, job);
   const std::map<int, double> depths_mm = deepest_cuts_mm(program, placed);
   job.tools = settle_tools(chosen, depths_mm, sources, job.report_inch);
   warn_of_short_tools(depths_mm, job);
@@ -380,12 +382,14 @@ PreparedJob prepare_job(gcode::Program program, const JobOptions& options, Purpo
   }
   append(job.assumptions, tool_assumptions(chosen, job));
   warn_of_tools(chosen, options, sources, job);
+  turn_board_over(sources, placed, program, job);
+  keep_feeds_on_turned_stock(job);
   keep_last_board(program, job);
   if (purpose == Purpose::optimize) warn_of_finish_chip(job);
   if (sources.machine.grbl) note_beyond_grbl(program, job);
   settle_doubts(program, placed, job);
   scale_speeds(program, sources.machine, job);
-  job.feed.estimate_fastest = purpose == Purpose::analyze && sources.machine.given();
+  job.feed.estimate_fastest = purpose == Purpose::analyze && sources.machine.given() && !job.axis;
   stop_speeding_up_in_doubt(job);
   job.feed.choose_rpm &= purpose == Purpose::optimize;
   check_speeds(program, purpose, sources.machine, job);

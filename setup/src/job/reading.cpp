@@ -18,7 +18,9 @@ gcode::ReadOptions read_options_of(const JobSources& sources) {
           .units_are_usual = sources.program_units_are_usual,
           .grbl = sources.machine.grbl,
           .grbl_successor = sources.machine.grbl_successor,
-          .compensation = sources.compensation.value_or(gcode::Compensation::full)};
+          .compensation = sources.compensation.value_or(gcode::Compensation::full),
+          .rotary_feed = sources.rotary_feed,
+          .rotary_axis = sources.rotary_axis ? std::optional(StockAxis{*sources.rotary_axis}) : std::nullopt};
 }
 
 std::string program_bytes(const std::string& path) {

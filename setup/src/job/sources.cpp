@@ -54,7 +54,7 @@ void read_stock(const JobOptions& options, JobSources& sources) {
   if (options.thickness_mm)
     stock = {.where = {"--thickness"}, .thickness_mm = options.thickness_mm, .z_zero = stock.z_zero};
   if (!options.z_zero) return;
-  if (stock.shape == StockShape::box) {
+  if (stock.shape == StockShape::box && options.z_zero != ZeroHeight::axis) {
     throw InputError({"--z-zero"}, "the stock is a box, whose corners already say where Z0 is",
                      "Leave out --z-zero, or give --thickness in place of the box.");
   }
@@ -238,6 +238,13 @@ JobSources read_sources(const JobOptions& options, std::optional<bool> program_i
     sources.compensation = *wear ? gcode::Compensation::wear : gcode::Compensation::full;
     if (!own_wear) sources.from_settings.push_back(fmt::format("compensation = {}", *wear ? "wear" : "full"));
   }
+
+  for (const auto& axis : {settings.rotary_axis, job_file.rotary_axis, options.rotary_axis})
+    sources.rotary_axis = axis ? axis : sources.rotary_axis;
+  // The user's usual reading of F may be that of another machine than this job's.
+  for (const auto& feed :
+       {settings.rotary_feed, sources.machine.rotary_feed, job_file.rotary_feed, options.rotary_feed})
+    sources.rotary_feed = feed ? feed : sources.rotary_feed;
 
   for (const std::string& file : {options.job_file, options.settings_file, sources.material.file,
                                   sources.grain.file, sources.stock.file, sources.machine.grbl_settings,

@@ -41,6 +41,8 @@ struct JobSources {
   gcode::Units program_units = gcode::Units::unstated;
   bool program_units_are_usual = false;  ///< They come from the settings file.
   std::optional<gcode::Compensation> compensation;
+  std::optional<int> rotary_axis;
+  std::optional<gcode::RotaryFeed> rotary_feed;  ///< The user's, or else the machine's.
 
   std::vector<std::string> from_settings;  ///< What the settings file gave, for people.
   std::vector<Message> assumptions;

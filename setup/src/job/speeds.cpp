@@ -48,7 +48,7 @@ void scale_speeds(const gcode::Program& program, const MachineSettings& settings
 void check_speeds(const gcode::Program& program, Purpose purpose, const MachineSettings& settings, Job& job) {
   constexpr double kSlowRouterRpm = 10'000;
   constexpr std::size_t kMostWarnings = 5;
-  const double top_mm = job.stock->bounds().max.z;
+  const double top_mm = stock_top_mm(job);
   const gcode::Move* first_feed = nullptr;
   bool any_speed = false;
   std::set<double> faulty;

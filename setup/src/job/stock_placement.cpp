@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "geometry/swing.hpp"
+#include "job/turned_stock.hpp"
 #include "stock/strokes.hpp"
 #include "stock/top_guess.hpp"
 
@@ -275,7 +277,7 @@ bool z_points_down(const gcode::Program& program, const gcode::HeaderStock& head
                    const JobSources& sources) {
   if (sources.machine.z_points_down) return *sources.machine.z_points_down;
   const StockSettings& stated = sources.stock;
-  if (!looks_upside_down(program)) return false;
+  if (program.axis || stated.z_zero == ZeroHeight::axis || !looks_upside_down(program)) return false;
   if (stated.shape != StockShape::unstated && stated.shape != StockShape::box) return false;
   const std::optional<Box> box = stated.shape == StockShape::box ? stated.box : header.box;
   // An upside-down program travels below its stock. A box that it neither passes below nor cuts says nothing.
@@ -290,15 +292,17 @@ bool z_points_down(const gcode::Program& program, const gcode::HeaderStock& head
 
 PlacedStock place_stock(const JobSources& sources, const gcode::HeaderStock& header,
                         const std::vector<Machining>& programs, bool z_negated, bool inch) {
+  if (is_on_rotary_axis(sources, programs)) return place_blank(sources, programs, inch);
   return Placer(sources, header, programs, z_negated, inch).place();
 }
 
 std::map<int, double> deepest_cuts_mm(const gcode::Program& program, const PlacedStock& placed) {
-  const double top_mm = placed.stock->bounds().max.z;
+  const geometry::Swing swing(*placed.stock, placed.axis.value_or(StockAxis{}));
   std::map<int, double> depths_mm;
   for (const gcode::Move& move : program.moves) {
     if (move.rapid) continue;
     double& depth_mm = depths_mm[move.tool];
+    const double top_mm = swing.bounds_over(move.turn).max.z;
     if (move.start_known) depth_mm = std::max(depth_mm, top_mm - move.path.bounds().min.z);
   }
   return depths_mm;

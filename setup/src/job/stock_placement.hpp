@@ -27,6 +27,7 @@ struct PlacedStock {
   bool top_in_doubt = false;           ///< The moves suggest that the wood reaches higher.
   double sure_top_mm = kInfinity;      ///< Between the cuts, the wood is at least this high.
   std::optional<Box> box_in_comments;  ///< Where that is the stock.
+  std::optional<StockAxis> axis;       ///< Where it is on a rotary axis.
   std::vector<Message> assumptions;
   std::vector<Warning> warnings;
 };

@@ -72,6 +72,15 @@ class Writer {
                                sources_.compensation == gcode::Compensation::wear ? "wear" : "full"),
                    "under G41 and G42: full (the part's outline) or wear");
     }
+    constexpr std::array kReadings{"degrees", "xyz", "surface"};
+    if (sources_.rotary_axis) text += fmt::format("rotary_axis = \"{}\"\n", "xy"[*sources_.rotary_axis]);
+    if (program_.axis) {
+      const auto reading =
+          static_cast<std::size_t>(sources_.rotary_feed.value_or(gcode::RotaryFeed::degrees));
+      text +=
+          line(fmt::format("{}rotary_feed = \"{}\"", sources_.rotary_feed ? "" : "# ", kReadings.at(reading)),
+               "how the controller reads F: degrees, xyz or surface");
+    }
     text += stock() + material() + grain();
     for (const auto& [number, tool] : tools_) text += tool_table(number, tool, "tool");
     for (const Box& clamp : options_.clamps) text += "\n[[clamp]]\n" + corners(clamp, "");
@@ -82,8 +91,17 @@ class Writer {
  private:
   std::string stock() const {
     const StockSettings& stock = sources_.stock;
+    constexpr std::array kZeros{"top", "bed", "axis"};
     std::string zero =
-        stock.z_zero ? fmt::format("z_zero = \"{}\"\n", stock.z_zero == ZeroHeight::top ? "top" : "bed") : "";
+        stock.z_zero ? fmt::format("z_zero = \"{}\"\n", kZeros.at(static_cast<std::size_t>(*stock.z_zero)))
+                     : "";
+    if (stock.is_blank() || (program_.axis && stock.shape == StockShape::unstated)) {
+      return "\n[stock]\n" +
+             entry(stock.shape == StockShape::square ? "square" : "round",
+                   stock.is_blank() ? std::optional(stock.blank_mm) : std::nullopt, "50",
+                   "the blank on the rotary axis: round = DIAMETER, or square = SIDE") +
+             (zero.empty() ? line("# z_zero = \"axis\"", "or \"top\"") : zero);
+    }
     if (stock.shape == StockShape::box) return "\n[stock]\n" + corners(stock.box, "");
     if (stock.shape == StockShape::file && options_.stock) {
       const bool placed = file_.stock.has("file");
@@ -259,6 +277,7 @@ class Writer {
     std::string text;
     for (const EarlierSpec& earlier : sources_.after) {
       text += fmt::format("\n[[after]]\nprogram = {}\n", escaped_string(absolute_path(earlier.path)));
+      if (earlier.flip) text += fmt::format("flip = \"{}\"\n", "xy"[*earlier.flip]);
       for (const auto& [number, tool] : choose_earlier_tools(read_earlier_program(earlier, sources_),
                                                              earlier.tools, sources_.tools, tools_)) {
         text += tool_table(number, tool, "after.tool");

@@ -96,7 +96,7 @@ std::string fault_on_path(const geometry::Profile& profile, const Toolpath& path
 
 void doubt_tools(const gcode::Program& program, const ChosenTools& chosen,
                  const std::map<int, double>& depths_mm, const MachineSettings& machine, Job& job) {
-  const double top_mm = job.stock->bounds().max.z;
+  const double top_mm = stock_top_mm(job);
   for (const auto& [number, choice] : chosen) {
     Tool& tool = job.tools.at(number);
     const auto doubt = [&, number = number](Doubt kind, Warning warning) {

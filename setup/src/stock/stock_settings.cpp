@@ -11,6 +11,7 @@ namespace grainforce {
 namespace {
 
 constexpr Range kSizeRangeMm = positive(1e5);
+constexpr Range kBlankRangeMm{0.5, 2000};
 /// A blank that is smaller than this every way was probably not drawn in mm.
 constexpr double kSuspectSizeMm = 30;
 
@@ -32,6 +33,13 @@ void read_cylinder(const TableReader& table, StockSettings& settings) {
 }
 
 StockShape shape_of(const TableReader& table) {
+  if (table.has("round") || table.has("square")) {
+    refuse_any(table,
+               {"min", "max", "diameter", "length", "axis", "thickness", "file", "units", "rotate", "xy_zero",
+                "translate", table.has("round") ? "square" : ""},
+               "cannot be used with a blank on the rotary axis", "Remove it.");
+    return table.has("round") ? StockShape::round : StockShape::square;
+  }
   if (table.has("file")) {
     refuse_any(table, {"min", "max", "diameter", "length", "axis", "thickness"},
                "cannot be used with \"file\"",
@@ -58,7 +66,10 @@ Vec3 placing_move(const Box& bounds, const StockSettings& settings) {
   if (settings.xy_zero)
     zero = *settings.xy_zero == XyZero::corner ? bounds.min : (bounds.min + bounds.max) * 0.5;
   zero.z = 0;
-  if (settings.z_zero) zero.z = *settings.z_zero == ZeroHeight::top ? bounds.max.z : bounds.min.z;
+  if (settings.z_zero == ZeroHeight::top) zero.z = bounds.max.z;
+  if (settings.z_zero == ZeroHeight::bed) zero.z = bounds.min.z;
+  if (settings.z_zero == ZeroHeight::axis && settings.shape == StockShape::cylinder)
+    zero.z = (bounds.min.z + bounds.max.z) / 2;
   return settings.translate_mm - zero;
 }
 
@@ -150,13 +161,16 @@ std::string extent_text(const Box& bounds, bool inch) {
 
 StockSettings read_stock_table(const TableReader& table) {
   table.allow_only({"min", "max", "thickness", "z_zero", "file", "units", "diameter", "length", "axis",
-                    "rotate", "xy_zero", "translate"});
+                    "rotate", "xy_zero", "translate", "round", "square"});
   StockSettings settings{.where = table.location(table.has("units") ? "units" : "file"),
                          .shape = shape_of(table)};
   if (settings.shape == StockShape::box) settings.box = read_box(table, false);
   if (settings.shape == StockShape::cylinder) read_cylinder(table, settings);
   if (settings.shape == StockShape::unstated)
     settings.thickness_mm = table.number("thickness", Quantity::length, kSizeRangeMm);
+  if (settings.is_blank())
+    settings.blank_mm =
+        table.required_number(table.has("round") ? "round" : "square", Quantity::length, kBlankRangeMm);
   settings.file = table.path("file").value_or("");
   if (const auto unit = table.choice("units", {"mm", "cm", "m", "inch", "in"}))
     settings.mm_per_unit = mm_per_unit_of(*unit);
@@ -164,14 +178,26 @@ StockSettings read_stock_table(const TableReader& table) {
   if (const auto zero = table.choice("xy_zero", {"corner", "centre", "center"})) {
     settings.xy_zero = *zero == "corner" ? XyZero::corner : XyZero::centre;
   }
-  if (const auto zero = table.choice("z_zero", {"top", "bed"}))
-    settings.z_zero = *zero == "top" ? ZeroHeight::top : ZeroHeight::bed;
+  if (const auto zero = table.choice("z_zero", {"top", "bed", "axis"}))
+    settings.z_zero = *zero == "top" ? ZeroHeight::top : *zero == "bed" ? ZeroHeight::bed : ZeroHeight::axis;
   settings.translate_mm = table.vec3("translate", Quantity::length).value_or(Vec3{});
   return settings;
 }
 
 void set_stock_from_flag(StockSettings& settings, const std::string& box_or_file) {
   const Location where{"--stock"};
+  const std::string_view kind = std::string_view(box_or_file).substr(0, box_or_file.find(':'));
+  const bool is_round = equals_ignoring_case(kind, "round");
+  if ((is_round || equals_ignoring_case(kind, "square")) && !is_file(box_or_file)) {
+    if (kind.size() == box_or_file.size())
+      throw InputError(where, "the blank has no size", "Write it like round:50 or square:2in.");
+    settings = {.where = where,
+                .shape = is_round ? StockShape::round : StockShape::square,
+                .blank_mm = parse_quantity(box_or_file.substr(kind.size() + 1), Quantity::length,
+                                           kBlankRangeMm, "the blank's size", where),
+                .z_zero = settings.z_zero};
+    return;
+  }
   const std::vector<std::string_view> parts = split(box_or_file, ',');
   const bool is_box = parts.empty() || trim(box_or_file).empty() ||
                       (!is_file(box_or_file) && to_quantity(parts[0], Quantity::length));

@@ -14,7 +14,7 @@ namespace grainforce {
 
 class TableReader;
 
-enum class StockShape : std::uint8_t { unstated, box, cylinder, file };
+enum class StockShape : std::uint8_t { unstated, box, cylinder, file, round, square };
 using gcode::ZeroHeight;
 enum class XyZero : std::uint8_t { corner, centre };
 
@@ -25,6 +25,7 @@ struct StockSettings {
 
   Box box;  ///< A box's, or a cylinder's bounds before it is placed.
   int cylinder_axis = 2;
+  double blank_mm = 0;  ///< The diameter or the side of a blank on the rotary axis.
   std::string file;
   std::optional<double> mm_per_unit;  ///< Of a file that does not state its own.
 
@@ -36,12 +37,15 @@ struct StockSettings {
   std::optional<XyZero> xy_zero;
   std::optional<ZeroHeight> z_zero;
   Vec3 translate_mm;
+
+  bool is_blank() const { return shape == StockShape::round || shape == StockShape::square; }
 };
 
 /// The [stock] table of a job file.
 StockSettings read_stock_table(const TableReader& table);
 
-/// --stock X0,Y0,Z0,X1,Y1,Z1|FILE. A file keeps the job file's placement, and its units if it needs any.
+/// --stock X0,Y0,Z0,X1,Y1,Z1|round:D|square:SIDE|FILE. A file keeps the job file's placement, and its units
+/// if it needs any.
 void set_stock_from_flag(StockSettings& settings, const std::string& box_or_file);
 
 /// For people: "X 0 to 300, Y 0 to 200, Z -19 to 0 mm".

@@ -114,7 +114,7 @@ TEST(CApi, ABadOptionFailsEveryLaterCall) {
 }
 
 TEST(CApi, RefusesBadProgramsAndNulls) {
-  const std::string_view rotary = "G0 X0\nG1 X1 A90 F100\n";
+  const std::string_view rotary = "G0 X0\nG1 X1 C90 F100\n";
   const Result refused(gf_analyze(groove_job().get(), rotary.data(), rotary.size(), nullptr, nullptr),
                        gf_result_free);
   EXPECT_EQ(gf_result_status(refused.get()), GF_BAD_INPUT);

@@ -88,7 +88,7 @@ TEST(CApiForm, TheJobFileGivesTheSameRunAsTheOptions) {
 }
 
 TEST(CApiForm, ARefusalComesInItsParts) {
-  const Result result = inspected(job_with({}), "G21\nG0 X0 Y0 Z0\nG1 X5 A90 F100\n");
+  const Result result = inspected(job_with({}), "G21\nG0 X0 Y0 Z0\nG1 X5 C90 F100\n");
   ASSERT_EQ(gf_result_status(result.get()), GF_BAD_INPUT);
   const Json parts = json_of(result, GF_TEXT_ERROR_JSON);
   EXPECT_EQ(gf_result_text(result.get(), GF_TEXT_ERROR, nullptr),

@@ -73,7 +73,7 @@ TEST(Filter, ARapidThroughTheStockLoadsOnlyOnRequest) {
 }
 
 TEST(Filter, BadInputGivesACauseAndNoProgram) {
-  const test::Outcome run = filter("G0 X0\nG1 X1 A90 F100\n", "--max-power 150");
+  const test::Outcome run = filter("G0 X0\nG1 X1 C90 F100\n", "--max-power 150");
   EXPECT_EQ(run.status, 2);
   EXPECT_EQ(run.out, "");
   EXPECT_CONTAINS(run.err, "(new).nc:2:");

@@ -99,7 +99,7 @@ test::Outcome watch_once(const TempFolder& folder) {
 
 TEST(Watch, WritesWhatOptimizeWouldAndGoesOnPastABadFile) {
   const TempFolder folder;
-  folder.write("bad.nc", "G1 X1 A90 F100\nM2\n");
+  folder.write("bad.nc", "G1 X1 C90 F100\nM2\n");
   folder.write("groove.tap", dropped_groove());
   EXPECT_EQ(watch_once(folder).status, 2);
   EXPECT_EQ(folder.names(), (Names{"bad.grainforce.nc.error.txt", "bad.nc", "groove.grainforce.tap",
@@ -129,7 +129,7 @@ TEST(Watch, WithdrawsTheResultOfAProgramThatHasChangedAndStopsOnCtrlC) {
       await() { for _ in $(seq 3000); do [ -e "$1" ] && return; sleep 0.02; done; }
       "$1" watch . --settle 0.02 --job "$2" & watcher=$!
       cp groove.txt a.nc; await a.grainforce.nc.html
-      printf 'G1 X1 A90 F100\nM2\n' > a.nc; await a.grainforce.nc.error.txt
+      printf 'G1 X1 C90 F100\nM2\n' > a.nc; await a.grainforce.nc.error.txt
       kill -INT $watcher; wait $watcher)";
   const auto run =
       test::run_process({"bash", "-c", session, "-", test::grainforce_path(), groove_job()}, folder.path());
