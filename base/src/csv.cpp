@@ -97,7 +97,7 @@ CsvReader::CsvReader(std::string bytes, std::string name, const std::vector<std:
   read_units_row();
   std::ranges::replace(units_, std::string("1/min"), std::string("rpm"));
   cursor_ = first_row_;
-  row_line_ = header_line_;
+  row_line_ = header_row_.line;
 }
 
 /// A row under the header gives units if it has no number, and names a length's unit.
@@ -178,18 +178,17 @@ void CsvReader::find_header(const std::vector<std::string>& required) {
   for (const char separator : separators) {
     separator_ = separator;
     Cursor cursor = start;
-    for (auto line = cursor.line; line <= kMostTitleLines && read_row(cursor, cells, false);
-         line = cursor.line) {
+    for (Cursor row = cursor; row.line <= kMostTitleLines && read_row(cursor, cells, false); row = cursor) {
       const auto present = [&](const std::string& name) {
         return std::ranges::find(cells, folded_name(name), column_key) != cells.end();
       };
-      const decltype(best_rank) rank{std::ranges::count_if(required, present), -static_cast<int>(line),
+      const decltype(best_rank) rank{std::ranges::count_if(required, present), -static_cast<int>(row.line),
                                      cells.size()};
       if (rank <= best_rank || (std::get<0>(rank) == 0 && !has_data(cells))) continue;
       best_rank = rank;
       best_separator = separator;
       header_.assign(cells.begin(), cells.end());
-      header_line_ = line;
+      header_row_ = row;
       first_row_ = cursor;
     }
   }
@@ -198,9 +197,22 @@ void CsvReader::find_header(const std::vector<std::string>& required) {
   for (const std::string& name : required) {
     if (find_column(name)) continue;
     throw InputError(
-        {name_, header_line_}, fmt::format("the header has no column \"{}\"", name),
+        {name_, header_row_.line}, fmt::format("the header has no column \"{}\"", name),
         fmt::format("A row above the data must name these columns: {}.", fmt::join(required, ", ")));
   }
+}
+
+void CsvReader::allow_no_header() {
+  if (header_.empty() || header_[0].empty() || !is_digit(header_[0][0])) return;
+  // Beside any other separator, a comma is a decimal one.
+  const std::size_t mark = text_.find_first_of(";\t|\n", header_row_.at);
+  if (mark != kNone && text_[mark] != '\n') separator_ = text_[mark];
+  cursor_ = first_row_ = header_row_;
+  Cursor row = header_row_;
+  read_row(row, header_, false);
+  for (std::size_t i = 0; i < header_.size(); ++i)
+    header_[i] = trim(header_[i]).empty() && i > 1 ? "" : fmt::format("column {}", i + 1);
+  units_.assign(header_.size(), "");
 }
 
 std::optional<std::size_t> CsvReader::find_column(std::string_view name) const {
@@ -208,7 +220,7 @@ std::optional<std::size_t> CsvReader::find_column(std::string_view name) const {
   const auto found = std::ranges::find(header_, key, column_key);
   if (found == header_.end()) return std::nullopt;
   if (std::ranges::count(header_, key, column_key) > 1) {
-    throw InputError({name_, header_line_}, fmt::format("two columns are named \"{}\"", name),
+    throw InputError({name_, header_row_.line}, fmt::format("two columns are named \"{}\"", name),
                      "Rename or remove one.");
   }
   return found - header_.begin();
@@ -216,7 +228,7 @@ std::optional<std::size_t> CsvReader::find_column(std::string_view name) const {
 
 std::size_t CsvReader::column(std::string_view name) const {
   if (const auto found = find_column(name)) return *found;
-  throw InputError({name_, header_line_}, fmt::format("the header has no column \"{}\"", name),
+  throw InputError({name_, header_row_.line}, fmt::format("the header has no column \"{}\"", name),
                    "Add that column.");
 }
 
@@ -294,7 +306,7 @@ std::optional<double> CsvReader::optional_number(std::size_t column, Quantity qu
   if (heading_has_unit && is_digit(plain.back())) {
     if (!to_quantity("1 " + units_[column], quantity)) {
       throw InputError(
-          {name_, header_line_},
+          {name_, header_row_.line},
           fmt::format("the unit {} of {} is not known", in_quotes(units_[column]),
                       in_quotes(header_[column])),
           "Convert the column to mm, mm/min, N, W or degrees, and take the unit out of its name.");

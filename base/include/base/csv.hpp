@@ -27,6 +27,10 @@ class CsvReader {
   /// As the header or the row under it gives it; empty where they give none.
   const std::string& unit(std::size_t column) const { return units_.at(column); }
 
+  /// For a table that may have no header: where that starts with a number, it becomes the first row, and the
+  /// columns are named "column 1" and so on. Call it before the first row is read.
+  void allow_no_header();
+
   /// Moves to the next row that is not empty; false at the end.
   bool next_row();
   std::uint32_t line() const { return row_line_; }
@@ -58,7 +62,7 @@ class CsvReader {
   char separator_ = ',';
   std::vector<std::string> header_;
   std::vector<std::string> units_;
-  std::uint32_t header_line_ = 0;
+  Cursor header_row_;
   Cursor first_row_;
   Cursor cursor_;
   std::vector<std::string> cells_;

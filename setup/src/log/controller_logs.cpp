@@ -130,9 +130,8 @@ SamplerColumns sampler_columns(std::string_view text, const std::string& name, c
 
 }  // namespace
 
-// Its Ln is an N word and no line of the file, but every report has a position.
 LoadLog read_grblhal_log(std::string_view text, const std::string& name) {
-  LoadLog log{.name = name, .reading_name = "Sl"};
+  LoadLog log{.name = name, .lines_are_n_words = true, .reading_name = "Sl"};
   LogClock clock;
   float load = kNoReading;  // It is told only when it changes.
   for (std::uint32_t number = 1; !text.empty(); ++number) {
@@ -140,9 +139,11 @@ LoadLog read_grblhal_log(std::string_view text, const std::string& name) {
     const std::size_t bar = line.find('|', line.find('<')), close = line.find('>', bar);
     if (close == kNotFound) continue;
     std::optional<Vec3> position;
+    std::uint32_t n_word = 0;
     for (std::string_view fields = line.substr(bar + 1, close - bar - 1); !fields.empty();) {
       const std::string_view field = take_until(fields, '|');
       if (field.starts_with("MPos:") || field.starts_with("WPos:")) position = position_in(field.substr(5));
+      if (field.starts_with("Ln:")) n_word = as_line(to_number(field.substr(3)).value_or(0));
       if (field.starts_with("Sl:")) load = as_reading(to_number(field.substr(3)).value_or(kInfinity));
     }
     if (!position) continue;
@@ -150,6 +151,7 @@ LoadLog read_grblhal_log(std::string_view text, const std::string& name) {
     add_time(log, time_s ? time_s : stamp_s(line.substr(close), clock), number);
     log.readings.push_back(load);
     log.positions.push_back(*position);
+    log.lines.push_back(n_word);
   }
   if (std::ranges::all_of(log.readings, [](float reading) { return std::isnan(reading); })) {
     throw InputError({name}, "no report has the spindle's load, Sl",

@@ -133,6 +133,7 @@ LoadLog read_history(CsvReader& table, const std::string& name, const LogChoice&
 LoadLog read_table_log(std::string text, const std::string& name, const LogChoice& choice) {
   const LogNames heading = time_heading(text, name);
   CsvReader table(std::move(text), name, heading);
+  if (heading.empty()) table.allow_no_header();
   if (table.find_column("entity_id") && table.find_column("last_changed"))
     return read_history(table, name, choice);
   const std::size_t time_column = heading.empty() ? 0 : table.column(heading.front());

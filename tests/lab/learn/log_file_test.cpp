@@ -31,13 +31,18 @@ TEST(LogFile, ATableMayBeSavedInManyWays) {
            "date,time,watts\n01.03.2026,14:02:09,410\n01.03.2026,14:02:07,400.5\n",
            "time,watts\n59:59.0,400.5\n00:01.0,410\n",
            "time,watts\n46082.5,400.5\n46082.50002315,410\n",
-           "8,399\n10,400.5\n12,410\n",  // Its first row is taken as the header.
+           "10,400.5\n12,410\n",
+           "10;400,5\n12;410\n",
+           "10,0\t400,5\n12,0\t410\n",
+           "2026-03-01 14:02:07,400.5,\n2026-03-01 14:02:09,410,\n",
            "10.0 400.5\n12.0 410.0\n",
        }) {
     EXPECT_EQ(rows_of(text), "0=400.5 2=410 ") << text;
   }
   EXPECT_CONTAINS(refusal_of([] { rows_of("seconds,a,b\n0,1,2\n1,1,2\n"); }), "--log-column");
   EXPECT_CONTAINS(refusal_of([] { rows_of("seconds,watts\n0,1\n1,lots\n"); }), "log:3");
+  EXPECT_CONTAINS(refusal_of([] { rows_of("0,1\n1,lots\n"); }), "log:2");
+  EXPECT_EQ(rows_of("0,230,5\n1,231,6\n", {"3"}), "0=5 1=6 ");
 }
 
 TEST(LogFile, HomeAssistantListsSeveralEntities) {
@@ -55,7 +60,7 @@ TEST(LogFile, GrblHalTellsItsLoadOnlyWhenThatChanges) {
   EXPECT_EQ(rows_of("[14:02:07.0] <Idle|MPos:1.0,2.0,3.0|FS:0,0>\nok\n[14:02:07.2] "
                     "<Run|MPos:2.0,2.0,3.0|Ln:120|Sl:43.8>\n"
                     "[14:02:07.4] <Hold:0|MPos:3.0,2.0,3.0,90.0|FS:0,0>\n[14:02:07.6] <Run|MP"),
-            "0=nan,X1 0.2=43.8,X2 0.4=43.8,X3 ");
+            "0=nan,X1,L0 0.2=43.8,X2,L120 0.4=43.8,X3,L0 ");
   EXPECT_EQ(rows_of("<Run|WPos:0,0,0|Sl:1>\n<Run|WPos:1,0,0>\n"), "counts 0=1,X0 1=1,X1 ");
   EXPECT_CONTAINS(refusal_of([] { rows_of("0 <Run|MPos:0,0,0>\n1 <Run|MPos:0,0,0>\n"); }), "Sl");
 }
