@@ -2,8 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
+#include <unordered_map>
+
 #include "base/quantity.hpp"
-#include "learn/regression.hpp"
+#include "gcode/read.hpp"
+#include "learn/other_work.hpp"
 
 namespace grainforce {
 namespace learn {
@@ -14,15 +18,14 @@ constexpr double kLeastCovered = 0.6;
 constexpr double kMostSlipped = 0.06;
 constexpr double kMostGuideMiss = 0.3;
 constexpr Range kSlownessRange{0.8, 1.4};
-constexpr double kFewestWindows = 6;
+constexpr std::size_t kFewestWindows = 6;
 
 struct Alignment {
   Warp warp;
   Regression fit;
 
   double merit() const {
-    return fit.line.r() * std::sqrt(fit.covered) - fit.slipped - 0.01 * warp.unplanned_pauses -
-           warp.guide_miss;
+    return fit.r * std::sqrt(fit.covered) - fit.slipped - 0.01 * warp.unplanned_pauses - warp.guide_miss;
   }
 };
 
@@ -61,6 +64,10 @@ class Aligner {
                                near.log.middle_s(near.first + near.places.size()) + margin_s, step_s),
                      next_expectation(best), &near, is_finest);
     }
+    // A warp that knows nothing of the meter's lag bends to it, and so hides a part of it from the fit.
+    for (int round = 0; round < 3 && !best.warp.places.empty() && best.fit.lag_s != best.warp.expected.lag_s;
+         ++round)
+      best = attempt(best.warp.log, next_expectation(best), &best.warp, true);
     refuse_mismatch(best);
     return best;
   }
@@ -94,6 +101,7 @@ class Aligner {
     Expectation next = last.warp.expected;
     if (last.fit.line.slope() > 0)
       std::tie(next.idle, next.per_watt) = std::pair(last.fit.line.intercept(), last.fit.line.slope());
+    next.lag_s = last.fit.lag_s;
     // A small drift is left to the slips, which then fall where it shows.
     if (std::abs(last.fit.slowness / next.slowness - 1) > 0.02)
       next.slowness = std::clamp(last.fit.slowness, 0.5, 2.5);
@@ -102,18 +110,30 @@ class Aligner {
     return next;
   }
 
+  /// From the log's positions to the program's. A warp by the load shares the meter's lag, so this takes the
+  /// shift in time at which the offset varies least.
   Vec3 median_offset(const Warp& warp, double scale) const {
-    std::vector<double> x, y;
-    for (std::size_t i = 0; i < warp.places.size(); ++i) {
-      const int row = warp.log.steps[warp.first + i].row;
-      if (row < 0 || warp.places[i].is_paused) continue;
-      const double late_s = (log_.times_s[row] - warp.log.middle_s(warp.first + i)) / warp.expected.slowness;
-      const Vec3 offset =
-          timeline_.position_at(warp.places[i].program_s + late_s) - log_.positions[row] * scale;
-      x.push_back(offset.x);
-      y.push_back(offset.y);
+    constexpr double kShiftS = 0.2;
+    constexpr int kShifts = 30;
+    std::pair<double, Vec3> best{kInfinity, {}};
+    for (int shift = -kShifts; shift <= kShifts; ++shift) {
+      std::vector<double> x, y;
+      for (std::size_t i = 0; i < warp.places.size(); i += 1 + warp.places.size() / 1000) {
+        const int row = warp.log.steps[warp.first + i].row;
+        if (row < 0 || warp.places[i].is_paused) continue;
+        const double late_s = log_.times_s[row] - warp.log.middle_s(warp.first + i) + shift * kShiftS;
+        const Vec3 offset =
+            timeline_.position_at(warp.places[i].program_s + late_s / warp.expected.slowness) -
+            log_.positions[row] * scale;
+        x.push_back(offset.x);
+        y.push_back(offset.y);
+      }
+      const Vec3 median{quantile(x, 0.5), quantile(y, 0.5), 0};
+      double spread = 0;
+      for (std::size_t i = 0; i < x.size(); ++i) spread += std::sqrt(norm(Vec3{x[i], y[i], 0} - median));
+      if (spread < best.first) best = {spread, median};
     }
-    return {quantile(x, 0.5), quantile(y, 0.5), 0};
+    return best.second;
   }
 
   /// A log does not tell its positions' unit, and may count them from the machine's own zero.
@@ -128,20 +148,13 @@ class Aligner {
         if (tried.warp.cost < best.warp.cost) best = std::move(tried);
       }
     }
-    return attempt(coarse, next_expectation(best));
-  }
-
-  /// Whether the spindle is at work for much of the time from `step` on, in this direction, until it stops.
-  static bool cuts_on(const Alignment& found, std::size_t step, int direction) {
-    constexpr double kLongestStartS = 15;
-    const LineFit& line = found.fit.line;
-    const std::vector<LogStep>& steps = found.warp.log.steps;
-    double cutting_s = 0;
-    for (; step < steps.size() && !(steps[step].reading < 0.2 * line.intercept()); step += direction) {
-      if (steps[step].reading > line.intercept() + 0.25 * line.slope() * found.fit.most_power_w)
-        cutting_s += found.warp.log.step_s;
-    }
-    return cutting_s > kLongestStartS + 2 * found.warp.log.step_s;
+    expected = next_expectation(best);
+    best = attempt(coarse, expected);
+    if (log_.lines.empty()) return best;
+    // A sender may number the lines in its own way, and then they tell nothing.
+    expected.checks_lines = true;
+    Alignment tried = attempt(coarse, expected);
+    return tried.warp.guide_miss < best.warp.guide_miss + 0.1 ? tried : best;
   }
 
   void refuse_mismatch(const Alignment& found) const {
@@ -161,18 +174,18 @@ class Aligner {
                                                            : "its positions are others");
     if (!kSlownessRange.contains(fit.slowness))
       mismatch(fmt::format("it took {:.2f} times the predicted time", fit.slowness));
-    if (fit.line.count() < kFewestWindows)
+    if (fit.window_count < kFewestWindows)
       refuse("the job's sideways cuts are too short to fit the log on",
              "Learn from a longer job, or without the log.");
-    if (fit.line.r() < kLeastR)
-      mismatch(fmt::format("its readings do not follow the cuts (r = {:.2f}, and {} is needed)", fit.line.r(),
-                           kLeastR));
-    if (is_guided) return;
-    if (fit.slipped > kMostSlipped || warp.unplanned_pauses > 3 + timeline_.duration_s() / 600)
+    if (fit.r < kLeastR)
+      mismatch(
+          fmt::format("its readings do not follow the cuts (r = {:.2f}, and {} is needed)", fit.r, kLeastR));
+    if (!is_guided &&
+        (fit.slipped > kMostSlipped || warp.unplanned_pauses > 3 + timeline_.duration_s() / 600))
       mismatch("its cuts are not as long as the program's");
-    if (cuts_on(found, warp.first - 1, -1) || cuts_on(found, warp.first + warp.places.size(), 1))
-      refuse("the log does not match the program: the spindle cuts on before or after it",
-             "Give the log of this very program. If it holds several jobs, cut it down to this one.");
+    if (const std::string what = other_work(timeline_, log_, sampling_, warp, fit); !what.empty())
+      refuse("the log does not match the program: " + what,
+             "Give the log of this very program. If it holds more, cut it down to this job.");
   }
 
   const Timeline& timeline_;
@@ -199,6 +212,23 @@ std::vector<double> starts_on_log_s(const Timeline& timeline, const Alignment& f
     starts_s.push_back(starts_s.empty() ? placed_s : std::max(placed_s, starts_s.back()));
   }
   return starts_s;
+}
+
+/// Turns N words into the lines that bear them. One that stands on several lines tells nothing.
+void find_numbered_lines(const gcode::Program& program, std::vector<std::uint32_t>& words) {
+  std::unordered_map<std::uint32_t, std::uint32_t> lines;
+  std::string_view text = gcode::source_text(program);
+  for (std::uint32_t line = 1; !words.empty() && !text.empty(); ++line) {
+    text.remove_prefix(std::min(text.size(), text.find_first_not_of(" \t/")));
+    std::uint32_t word = 0;
+    if (text.starts_with('N') || text.starts_with('n'))
+      std::from_chars(text.data() + 1, text.data() + text.size(), word);
+    if (word > 0 && !lines.try_emplace(word, line).second) lines[word] = 0;
+    text.remove_prefix(std::min(text.size(), text.find_first_of("\r\n")));
+    text.remove_prefix(std::min<std::size_t>(text.size(), text.starts_with("\r\n") ? 2 : 1));
+  }
+  for (std::uint32_t& word : words) word = lines.contains(word) ? lines[word] : 0;
+  if (std::ranges::all_of(words, [](std::uint32_t line) { return line == 0; })) words.clear();
 }
 
 /// Tries the periods that recorders usually have, and takes the one at which the log fits best.
@@ -234,6 +264,7 @@ LogFit fit_log(const gcode::Program& program, const Job& job, const Analysis& an
   if (period_s && !log.counts_samples)
     throw InputError({log.name}, "the log has times of its own", {"Leave out the period.", {"log_period"}});
   const learn::Timeline timeline(program, job, analysis);
+  if (log.lines_are_n_words) learn::find_numbered_lines(program, log.lines);
   LogFit result;
   for (double& time : log.times_s) time *= period_s.value_or(1);
   learn::Alignment found = log.counts_samples && !period_s
@@ -244,7 +275,7 @@ LogFit fit_log(const gcode::Program& program, const Job& job, const Analysis& an
   const double reached = fit.slowness > kMostDrift ? 1 / fit.slowness : 1;
   result.idle = fit.line.intercept();
   result.per_watt = fit.line.slope() / reached;
-  result.r = fit.line.r();
+  result.r = fit.r;
   result.most_power_w =
       std::min(fit.most_power_w * reached, (fit.most_reading - result.idle) / result.per_watt);
   result.most_reading = fit.most_reading;

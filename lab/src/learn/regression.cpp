@@ -15,35 +15,13 @@ struct Window {
   std::size_t end = 0;
 };
 
-/// As a meter of the first order shows them, `delay` steps late.
-std::vector<ProgramStep> as_metered(std::vector<ProgramStep> steps, double lag, double delay) {
-  const double kept = lag > 0 ? std::exp(-1 / lag) : 0, mean_kept = lag * (1 - kept);
-  for (float ProgramStep::*power : {&ProgramStep::sideways_w, &ProgramStep::plunge_w}) {
-    std::vector<double> shown;
-    double state = 0;
-    for (const ProgramStep& step : steps) {
-      shown.push_back(std::lerp(step.*power, state, mean_kept));
-      state = std::lerp(step.*power, state, kept);
-    }
-    for (std::size_t i = 0; i < steps.size(); ++i) {
-      const double at =
-          std::clamp(static_cast<double>(i) - delay, 0.0, static_cast<double>(steps.size() - 1));
-      const auto before = static_cast<std::size_t>(at);
-      steps[i].*power = static_cast<float>(std::lerp(
-          shown[before], shown[std::min(before + 1, steps.size() - 1)], at - static_cast<double>(before)));
-    }
-  }
-  return steps;
-}
-
-std::vector<Window> windows_of(const Warp& warp, const std::vector<ProgramStep>& steps,
-                               double plunge_limit_w) {
+std::vector<Window> windows_of(const Warp& warp, const std::vector<ProgramStep>& steps) {
   const auto width = static_cast<std::size_t>(std::max(1.0, std::round(kWindowS / warp.log.step_s)));
   std::vector<Window> windows;
   Window window;
   for (std::size_t i = 0; i < steps.size(); ++i) {
     const float reading = warp.log.steps[warp.first + i].reading;
-    if (steps[i].is_unsure || std::isnan(reading) || steps[i].plunge_w > plunge_limit_w) {
+    if (steps[i].is_unsure || std::isnan(reading)) {
       window = {.first = i + 1};
       continue;
     }
@@ -61,6 +39,23 @@ LineFit line_through(const std::vector<Window>& windows) {
   LineFit line;
   for (const Window& window : windows) line.add(window.watts, window.reading);
   return line;
+}
+
+/// An error in time or in the lag only moves work from one window to the next, so running means tell the
+/// scale more truly, unless they are all alike.
+LineFit scale_line(const std::vector<Window>& windows) {
+  constexpr std::size_t kSpan = 4;
+  LineFit means;
+  for (std::size_t first = 0; first + kSpan <= windows.size(); ++first) {
+    Window mean;
+    for (const Window& window : std::span(windows).subspan(first, kSpan)) {
+      mean.watts += window.watts / kSpan;
+      mean.reading += window.reading / kSpan;
+    }
+    means.add(mean.watts, mean.reading);
+  }
+  const LineFit plain = line_through(windows);
+  return windows.size() >= 6 * kSpan && means.r() > plain.r() ? means : plain;
 }
 
 /// A meter's glitch, or a vacuum that starts, must not tilt the line.
@@ -136,28 +131,36 @@ Regression regress(const Timeline& timeline, const Warp& warp, bool find_lag) {
   measure_pace(timeline, warp, result);
   const double step_s = warp.log.step_s, half_s = warp.program_step_s() / 2;
   std::vector<ProgramStep> steps;
-  double running_s = kInfinity;
+  double running_s = kInfinity, sure_s = kInfinity;
   for (const Placement& place : warp.places) {
     running_s = place.is_paused ? 0 : running_s + step_s;
     steps.push_back(place.is_paused ? ProgramStep{}
                                     : timeline.mean_over(place.program_s - half_s, place.program_s + half_s));
     steps.back().is_unsure |= running_s < kRestartS;
+    // A slow meter still shows the spindle's start.
+    sure_s = steps.back().is_unsure ? 0 : sure_s + step_s;
+    steps.back().is_unsure |= sure_s < 3 * warp.expected.lag_s;
   }
   const double plunge_limit_w = 0.1 * typical_power_w(steps);
-  double best_r = line_through(windows_of(warp, steps, plunge_limit_w)).r();
-  for (const double lag_s : {0.0, 0.3, 0.6, 1.0, 1.5, 2.2, 3.3, 5.0}) {
+  // Every lag is judged on the same windows, or one would win by hiding those that fit badly.
+  const std::vector<ProgramStep> as_expected = as_metered(steps, warp.expected.lag_s / step_s, 0);
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    steps[i].is_unsure |= as_expected[i].plunge_w > plunge_limit_w;
+  double best_r = line_through(windows_of(warp, steps)).r();
+  for (const double lag_s : {0.0, 0.3, 0.6, 1.0, 1.5, 2.0, 2.6, 3.5, 5.0}) {
     for (int half_steps = -8; find_lag && half_steps <= 6; ++half_steps) {
       const double delay_s = half_steps * std::max(step_s, 1.0) / 2;
       const double r =
-          line_through(windows_of(warp, as_metered(steps, lag_s / step_s, delay_s / step_s), plunge_limit_w))
-              .r();
+          line_through(windows_of(warp, as_metered(steps, lag_s / step_s, delay_s / step_s))).r();
       if (r > best_r) std::tie(best_r, result.lag_s, result.delay_s) = std::tuple(r, lag_s, delay_s);
     }
   }
   steps = as_metered(steps, result.lag_s / step_s, result.delay_s / step_s);
-  std::vector<Window> windows = windows_of(warp, steps, plunge_limit_w);
+  std::vector<Window> windows = windows_of(warp, steps);
   drop_outliers(windows);
-  result.line = line_through(windows);
+  result.r = line_through(windows).r();
+  result.window_count = windows.size();
+  result.line = find_lag ? scale_line(windows) : line_through(windows);
   for (std::size_t i = 0; i < warp.log.steps.size(); ++i)
     result.trace.push_back({warp.log.middle_s(i), warp.log.steps[i].reading, std::nanf("")});
   for (std::size_t i = 0; i < steps.size(); ++i) {

@@ -29,6 +29,8 @@ class LineFit {
 /// How well a warp's readings follow the program.
 struct Regression {
   LineFit line;
+  double r = 0;  ///< Of the single windows, which `line` may have smoothed.
+  std::size_t window_count = 0;
   double most_power_w = 0;
   double most_reading = 0;
   double lag_s = 0;    ///< The meter's time constant.

@@ -85,6 +85,26 @@ std::vector<ProgramStep> Timeline::steps(double step_s) const {
   return steps;
 }
 
+std::vector<ProgramStep> as_metered(std::vector<ProgramStep> steps, double lag, double delay) {
+  const double kept = lag > 0 ? std::exp(-1 / lag) : 0, mean_kept = lag * (1 - kept);
+  for (float ProgramStep::*power : {&ProgramStep::sideways_w, &ProgramStep::plunge_w}) {
+    std::vector<double> shown;
+    double state = 0;
+    for (const ProgramStep& step : steps) {
+      shown.push_back(std::lerp(step.*power, state, mean_kept));
+      state = std::lerp(step.*power, state, kept);
+    }
+    for (std::size_t i = 0; i < steps.size(); ++i) {
+      const double at =
+          std::clamp(static_cast<double>(i) - delay, 0.0, static_cast<double>(steps.size() - 1));
+      const auto before = static_cast<std::size_t>(at);
+      steps[i].*power = static_cast<float>(std::lerp(
+          shown[before], shown[std::min(before + 1, steps.size() - 1)], at - static_cast<double>(before)));
+    }
+  }
+  return steps;
+}
+
 double quantile(std::vector<double> values, double share) {
   if (values.empty()) return 0;
   const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));

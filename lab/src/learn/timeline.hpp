@@ -51,6 +51,9 @@ class Timeline {
   Integral unsure_s_;
 };
 
+/// The steps as a meter of the first order shows them. Its time constant and its delay are in steps.
+std::vector<ProgramStep> as_metered(std::vector<ProgramStep> steps, double lag, double delay);
+
 struct LogStep {
   float reading = 0;  ///< The mean; not a number in a gap.
   int row = -1;       ///< The row that is nearest to the step's middle, if it has any.

@@ -22,7 +22,7 @@ class Warper {
       : log_(log), warp_(warp), program_(timeline.steps(warp.program_step_s())) {
     const Expectation& expected = warp.expected;
     noise_ = static_cast<float>(0.2 * expected.per_watt * typical_power_w(program_) + 1e-9);
-    for (const ProgramStep& step : program_) {
+    for (const ProgramStep& step : as_metered(program_, expected.lag_s / warp.log.step_s, 0)) {
       const auto cut = static_cast<float>(expected.per_watt * step.sideways_w);
       const auto idle = static_cast<float>(expected.idle);
       bands_.push_back({idle + cut, idle + cut + static_cast<float>(1.3 * expected.per_watt * step.plunge_w),
@@ -108,8 +108,10 @@ class Warper {
     constexpr float kPositionToleranceMm = 1.5;
     if (step.row < 0) return 0;
     const ProgramStep& program = program_[j];
-    if (warp_.expected.guide == LogFit::Guide::lines)
-      return log_.lines[step.row] >= program.first_line && log_.lines[step.row] <= program.last_line ? 0 : 1;
+    const std::uint32_t line = log_.lines.empty() ? 0 : log_.lines[step.row];
+    const bool is_other_line = line < program.first_line || line > program.last_line;
+    if (warp_.expected.guide == LogFit::Guide::lines) return is_other_line ? 1 : 0;
+    if (warp_.expected.checks_lines && line > 0 && is_other_line) return 1;
     const Vec3 at = log_.positions[step.row] * warp_.expected.position_scale + warp_.expected.position_offset;
     const Box& reach = program.reach;
     const double miss_mm =

@@ -10,9 +10,11 @@ struct Expectation {
   double idle = 0;
   double per_watt = 1;
   double slowness = 1;
+  double lag_s = 0;  ///< The meter's time constant.
   LogFit::Guide guide = LogFit::Guide::load;
   double position_scale = 1;  ///< With the offset, it takes the log's positions to the program's.
   Vec3 position_offset;
+  bool checks_lines = false;  ///< Beside the positions, which do not tell one depth's pass from the next.
 };
 
 struct Placement {

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "base/text.hpp"
 #include "fixture.hpp"
 
 namespace grainforce::test {
@@ -71,8 +72,9 @@ Logged logged(const std::vector<Pass>& passes, const Meter& meter, unsigned seed
     move({-10, at.y + pass.step_mm, 5}, 8000, 5 + 4 * i);
     move({-10, at.y, -pass.depth_mm}, 300, 6 + 4 * i);
     log.pass_starts_s.push_back(now_s);
+    const double depth_mm = pass.depth_mm - (pass.step_mm == 0 ? passes[i - 1].depth_mm : 0);
     move({pass.length_mm, at.y, at.z}, pass.feed_mm_min, 7 + 4 * i,
-         40 * 6 * pass.depth_mm * pass.feed_mm_min / 60e3);
+         40 * 6 * depth_mm * pass.feed_mm_min / 60e3);
     move({at.x, at.y, 5}, 3000, 8 + 4 * i);
     if (i == meter.pause_after) run(at, 40, 8 + 4 * i, seed % 2 == 0 ? kIdleW : 0);
   }
@@ -116,13 +118,13 @@ class LogFitting : public Learning {
 };
 
 TEST_F(LogFitting, FindsTheScaleThroughLagNoiseAndAPause) {
-  for (unsigned seed = 0; seed < 8; ++seed) {
+  for (unsigned seed = 0; seed < 60; ++seed) {
     SCOPED_TRACE(seed);
     const std::vector<Pass> passes = random_passes(seed);
     const Logged truth = logged(passes,
-                                {.start_s = 5.0 + 61.3 * seed,
+                                {.start_s = 5.0 + 61.3 * (seed % 8),
                                  .slowness = 0.98 + 0.01 * (seed % 5),
-                                 .lag_s = 0.5 * (1 + seed % 4),
+                                 .lag_s = 0.5 * (1 + seed / 2 % 4),
                                  .noise = 0.02},
                                 seed);
     expect_found(passes, truth, as_table(truth));
@@ -148,8 +150,7 @@ TEST_F(LogFitting, FollowsPositionsAndLines) {
                         inch.z, row.watts);
     sampler += fmt::format("{} {:f} {} \n", i, row.watts, row.line);
   }
-  // The origin of these positions is found from the load, and so shares some of its lag.
-  expect_found(passes, truth, grbl, 2);
+  expect_found(passes, truth, grbl, 0.5);
   expect_found(passes, truth, sampler, 0.5);
   EXPECT_CONTAINS(refusal_of([&] { learn_with(random_passes(4), grbl); }), "does not match");
 }
@@ -166,6 +167,65 @@ TEST_F(LogFitting, RefusesAnotherJobsLogAndACoarseOne) {
                   "does not match");
   EXPECT_CONTAINS(refusal_of([&] { learn_with(passes, as_table(logged(passes, {}, 1)), 100); }),
                   "--log-limit");
+}
+
+TEST_F(LogFitting, RefusesAJobThatSharesOnlyAPart) {
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    SCOPED_TRACE(seed);
+    const std::vector<Pass> passes = random_passes(seed);
+    const auto refusal = [&](const std::vector<Pass>& ran) {
+      const std::string log = as_table(logged(ran, {.noise = 0.01, .pause_after = 99}, seed));
+      return refusal_of([&] { learn_with(passes, log); });
+    };
+    const auto with = [&](int at, Pass pass) {
+      std::vector<Pass> ran = passes;
+      ran.insert(ran.begin() + at, 6, pass);
+      return ran;
+    };
+    const Pass light{1.5, 1400, 250};
+    EXPECT_CONTAINS(refusal(with(14, light)), "does not match");
+    EXPECT_CONTAINS(refusal(with(0, light)), "does not match");
+    EXPECT_CONTAINS(refusal(with(8, {4, 1400, 250})), "does not match");
+    EXPECT_CONTAINS(refusal({passes.begin(), passes.begin() + 11}), "does not match");
+  }
+}
+
+TEST_F(LogFitting, TakesIdleAndOtherJobsBeforeAndAfter) {
+  const std::vector<Pass> passes = random_passes(2);
+  const Logged truth = logged(passes, {.start_s = 700, .noise = 0.02}, 2);
+  Logged idling = truth, among_others = truth;
+  std::mt19937 random(1);
+  // The spindle is switched by hand, and draws more while it is cold.
+  for (Row& row : idling.rows) {
+    if (row.line == 0)
+      row.watts = kIdleW + std::max(0.0, 700 - row.time_s) / 80 +
+                  static_cast<double>(random() % 6 + random() % 6) - 5;
+  }
+  expect_found(passes, truth, as_table(idling));
+  std::ranges::copy(logged(random_passes(7), {}, 2).rows, among_others.rows.begin());
+  expect_found(passes, truth, as_table(among_others));
+}
+
+TEST_F(LogFitting, NWordsTellOneDepthsPassFromTheNext) {
+  std::vector<Pass> passes;
+  for (int i = 0; i < 14; ++i) passes.push_back({10 + 0.5 * i, 900, 150, i == 0 ? 10.0 : 0.0});
+  std::string program, log;
+  std::size_t line = 0;
+  const std::string plain = program_of(passes);
+  for (const std::string_view text : split(plain, '\n'))
+    program += fmt::format("N{} {}\r\n", 10 * ++line, text);
+  const Logged truth = logged(passes, {.period_s = 0.2, .noise = 0.002, .pause_after = 99}, 1);
+  for (const Row& row : truth.rows) {
+    if (row.line < 12 || row.line > 52) continue;
+    log += fmt::format("{:.2f} <Run|MPos:{:.3f},{:.3f},0|Ln:{}|Sl:{:.1f}>\n", row.time_s, row.position.x,
+                       row.position.y, 10 * row.line, row.watts);
+  }
+  Flags given = flags();
+  given.emplace_back("stock", "0,0,-20,400,600,-9.5");
+  const Learned learned = learn(program, given, {folder_.write("log.txt", log), 700});
+  const auto pass = std::ranges::find(learned.program.moves, 7 + 4 * 6, &gcode::Move::line);
+  EXPECT_NEAR(learned.lesson.fit.value_or(LogFit{}).starts_s.at(pass - learned.program.moves.begin()),
+              truth.pass_starts_s[6], 0.5);
 }
 
 TEST_F(LogFitting, ARunThatWasSlowerProvesLess) {
