@@ -1,5 +1,7 @@
 #include "plugin/learn.hpp"
 
+#include <fmt/format.h>
+
 #include "base/files.hpp"
 #include "report/wording.hpp"
 #include "setup/log_file.hpp"
@@ -20,6 +22,33 @@ std::optional<SpindleLog> read_spindle_log(const LogOptions& options) {
   return SpindleLog{read_load_log(read_file(options.file, "log", 1024 * kMebibyte), options.file,
                                   {options.column, *options.limit == 100}),
                     *options.limit, options.period_s};
+}
+
+/// A job that is learned again takes its old place, since that may have proved too much on a wrong board.
+void keep_proof(Lesson& lesson, std::vector<GoodJob>& jobs) {
+  GoodJob& proved = lesson.proved;
+  for (const GoodJob& old : jobs) {
+    if (old.name != proved.name) continue;
+    const double old_force_n = old.loads[Limit::force];
+    if (old.material != proved.material) {
+      lesson.warnings.push_back(
+          {0, "learned_before",
+           fmt::format("{} also stays as a good job in {}: remove that one if the wood was wrong", old.name,
+                       old.material)});
+    } else if (std::abs(old_force_n / proved.loads[Limit::force] - 1) > 1e-3) {
+      lesson.warnings.push_back({0, "learned_before",
+                                 fmt::format("this replaces the earlier {}, which proved {:.0f} N{}",
+                                             old.name, old_force_n, old.log ? " and had a log" : "")});
+    } else if (old.log && !proved.log) {
+      // The cuts are the same, so their log holds, and so does any cap that it set.
+      proved.log = old.log;
+      for (const Limit limit : {Limit::power, Limit::torque})
+        proved.loads[limit] = std::min(proved.loads[limit], old.loads[limit]);
+    }
+  }
+  std::erase_if(
+      jobs, [&](const GoodJob& old) { return old.name == proved.name && old.material == proved.material; });
+  jobs.push_back(proved);
 }
 
 }  // namespace
@@ -55,16 +84,9 @@ Learned learn_job(gcode::Program program, const JobOptions& options, const LogOp
                      doubts[0].message);
   learned.lesson =
       learn_from(learned.program, learned.job, analysis, std::move(spindle_log), control.threads);
-  learned.table = good_job_text(learned.lesson.proved);
-
-  // The same job again, perhaps now with a log, takes its old place.
   MachineSettings machine = machine_of(options);
-  const GoodJob& proved = learned.lesson.proved;
-  std::erase_if(machine.good_jobs, [&](const GoodJob& old) {
-    return old.name == proved.name && old.material == proved.material && (proved.log || !old.log) &&
-           std::abs(old.loads[Limit::force] / proved.loads[Limit::force] - 1) < 1e-3;
-  });
-  machine.good_jobs.push_back(proved);
+  keep_proof(learned.lesson, machine.good_jobs);
+  learned.table = good_job_text(learned.lesson.proved);
   learned.machine_file = machine_file_text(machine);
   return learned;
 }

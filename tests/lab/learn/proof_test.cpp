@@ -160,5 +160,22 @@ TEST_F(Learning, TheFileKeepsTheMachineAndEachJob) {
   EXPECT_GT(jobs[0].loads[Limit::force], jobs[1].loads[Limit::force]);
 }
 
+TEST_F(Learning, ACorrectedBoardReplacesTheHigherProof) {
+  const std::string program = program_of({{6, 900}});
+  const auto jobs_in = [&](const std::string& file) {
+    return machine_of(options_of({{"machine", file}})).good_jobs;
+  };
+  const Learned wrong = learn(program, {{"machine", "vfd-2200"}});
+  const Learned corrected = learn(program, {{"machine", saved(wrong)}, {"stock", "0,0,-20,400,600,-4"}});
+  const std::vector<GoodJob> jobs = jobs_in(saved(corrected));
+  ASSERT_EQ(jobs.size(), 1);
+  EXPECT_LT(jobs[0].loads[Limit::force], 0.5 * wrong.lesson.proved.loads[Limit::force]);
+  EXPECT_EQ(std::ranges::count(corrected.lesson.warnings, "learned_before", &Warning::kind), 1);
+
+  const Learned in_pine = learn(program, {{"machine", saved(corrected)}, {"material", "pine"}});
+  EXPECT_EQ(jobs_in(saved(in_pine)).size(), 2);
+  EXPECT_EQ(std::ranges::count(in_pine.lesson.warnings, "learned_before", &Warning::kind), 1);
+}
+
 }  // namespace
 }  // namespace grainforce::test
