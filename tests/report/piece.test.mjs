@@ -108,6 +108,15 @@ test("a rapid through the wood is selected first, and is red on the piece and fr
   }, SMALL);
 });
 
+test("a rapid from an unknown place into the wood is marked where it ends", () => {
+  writeInput("arrival.nc", ["G21 G90", "M3 S18000", "G0 X0 Y0 Z-2", "G1 X30 F600", "G0 Z5"].join("\n"));
+  return withReport(browser, ["analyze", "arrival.nc", ...ON_BOARD], async (page) => {
+    assert.match(await page.textContent("#place-title"), /^Line 3/);
+    assert.match(await page.locator(".overload").first().textContent(), /Rapid through the wood, line\s3/);
+    assert.match(await page.textContent("#map-hint"), /red “!”/);
+  }, SMALL);
+});
+
 test("an overload in a second work offset is shown on its own piece", () => {
   writeInput("two.nc", ["G54", ...LINES.slice(0, 6), "G55", "G0 X6 Y0 Z5", ...LINES.slice(7)].join("\n"));
   return withReport(browser, ["analyze", "two.nc", ...ON_BOARD, "--max-force", "70"], async (page) => {

@@ -69,7 +69,11 @@ class TrackBuilder {
                      .approach = approach_of(move, result)};
     if (point.approach == Approach::jump) {
       point.t = 1;
+      point.weight = arrives_in_wood(index) ? kEssential : 0;
       add(point);
+      // The way there is not known, so the crash is a step of no length.
+      point.approach = Approach::crash;
+      if (arrives_in_wood(index)) add(point);
     } else if (result.stretch_count == 0) {
       if (point.approach == Approach::crash) point.weight = kEssential;
       if (!continues(point) || point.approach == Approach::crash ||
@@ -114,6 +118,13 @@ class TrackBuilder {
   /// In the stock's frame.
   Vec3 position_at(double t) const {
     return program_.axis ? program_.axis->turned(path_.point_at(t), turn_.at(t)) : path_.point_at(t);
+  }
+
+  bool arrives_in_wood(std::uint32_t index) const {
+    return std::ranges::any_of(analysis_.findings, [&](const Finding& finding) {
+      return finding.first_move == index && (finding.kind == Finding::Kind::rapid_ends_in_stock ||
+                                             finding.kind == Finding::Kind::rapid_among_cuts);
+    });
   }
 
   bool continues(const TrackPoint& start) const {
