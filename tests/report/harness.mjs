@@ -38,7 +38,9 @@ export async function launchBrowser({ webgl = false, dark = false } = {}) {
   if (IS_FIREFOX) {
     // Through WebDriver BiDi, which needs no patched build.
     const firefoxUserPrefs = { "webgl.disabled": !webgl, "layout.css.prefers-color-scheme.content-override": dark ? 0 : 1 };
-    return firefox.launch({ executablePath: findBrowser("FIREFOX", ["firefox-esr", "firefox"]), firefoxUserPrefs });
+    assert.ok(!webgl || process.env.DISPLAY, "Firefox has WebGL only on a display: run this under xvfb-run.");
+    const executablePath = findBrowser("FIREFOX", ["firefox-esr", "firefox"]);
+    return firefox.launch({ executablePath, firefoxUserPrefs, headless: !webgl });
   }
   const args = ["--disable-gpu", "--disable-quic", "--disable-background-networking"];
   return chromium.launch({
