@@ -69,8 +69,8 @@ jobs:
       - run: |
           7z x grainforce-*-windows.zip
           cd grainforce-*-windows/examples/oak-pocket
-          ../../grainforce.exe optimize tray.nc --job job.toml -o safe.nc --html safe.html
-          ../../grainforce.exe analyze safe.nc --job job.toml
+          ../../grainforce.exe optimize tray.nc --job job.toml -o new.nc --html new.html
+          ../../grainforce.exe analyze new.nc --job job.toml
 
   publish:
     if: github.event_name == 'push' && github.ref_type == 'tag'

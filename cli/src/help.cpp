@@ -95,7 +95,7 @@ std::string general_help() {
   text +=
       "\nExamples:\n"
       "  grainforce analyze part.nc --material oak --machine shapeoko --tool flat:1/4in\n"
-      "  grainforce optimize part.nc -o part-safe.nc --material oak --machine shapeoko --html part.html\n"
+      "  grainforce optimize part.nc -o part-new.nc --material oak --machine shapeoko --html part.html\n"
       "\n`grainforce COMMAND --help` lists a command's options; `grainforce --version` gives the version.";
   return text + std::string(kExitStatuses);
 }

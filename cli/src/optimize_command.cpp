@@ -105,9 +105,9 @@ const Registration kOptimizeCommand(
      .job_options = true,
      .reports = true,
      .examples =
-         "grainforce optimize part.nc -o part-safe.nc --material oak --machine shapeoko\n"
-         "grainforce optimize finish.nc -o finish-safe.nc --after rough.nc --job part.toml --max-factor 1.5\n"
-         "grainforce optimize *.nc -o safe --html safe --material walnut --max-power 400",
+         "grainforce optimize part.nc -o part-new.nc --material oak --machine shapeoko\n"
+         "grainforce optimize finish.nc -o finish-new.nc --after rough.nc --job part.toml --max-factor 1.5\n"
+         "grainforce optimize *.nc -o new-feeds --html new-feeds --material walnut --max-power 400",
      .order = 20,
      .run = run_optimize});
 
