@@ -147,6 +147,20 @@ TEST(Plunge, ItsChipHasALimitOfItsOwnButForADrill) {
                   .analysis.overloads.empty());
 }
 
+// A flank at 15° to the axis takes sin 15° of the descent. The rest of its chip is a sideways cut.
+TEST(Plunge, AVBitOnASteepWallIsHeldByItsDescentAlone) {
+  const auto load = [](const std::string& dive) {
+    return Walked(start + "G1 Z0 F5000\n" + dive,
+                  std::string(kPlainWood) + kBoard +
+                      "[limits]\ndeflection = 9\ntool_stress = 1e5\n"
+                      "[[tool]]\nshape = 'vee'\nangle = 30\ndiameter = 6\nmax_chip = 1\n")
+        .analysis.summary.max_load;
+  };
+  const double straight = 5000.0 / 36000 * std::sin(radians(15)) / (0.0125 * 6);
+  EXPECT_NEAR(load("Z-4\n"), straight, 0.01);
+  EXPECT_NEAR(load("X1 Z-4\n"), straight * 4 / std::hypot(1, 4), 0.01);
+}
+
 TEST(Plunge, AStepOfAThousandthIsNone) {
   const std::string text =
       start + "G1 Z-1 F300\nX50 F600\nZ-1.001\nX100\nG0 Z5\nT2 M6\nM3\nG0 X0\nG1 Z-2 F300\nX100\n";

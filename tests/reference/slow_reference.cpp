@@ -40,17 +40,21 @@ struct Pass {
     };
     double low = step.z < 0 ? std::max(0.0, offset.z / step.z) : 0;
     double high = step.z > 0 ? std::min(1.0, offset.z / step.z) : 1;
-    if (std::min(outside(low), outside(high)) < 0) return true;
+    double at_low = outside(low), at_high = outside(high);
+    if (std::min(at_low, at_high) < 0) return true;
     constexpr double kGolden = 0.381966;
     double inner = std::lerp(low, high, kGolden), least = outside(inner);
     for (const double length_mm = norm(step); least >= 0 && std::abs(high - low) * length_mm > 1e-4;) {
-      const double other = std::lerp(inner, high, kGolden), there = outside(other);
+      const double other = inner + (high - inner) * kGolden, there = outside(other);
       if (there < least) {
+        at_low = std::exchange(least, there);
         low = std::exchange(inner, other);
-        least = there;
       } else {
+        at_high = std::exchange(at_low, there);
         high = std::exchange(low, other);
       }
+      // Being convex, it falls no faster beyond the inner point than it did toward it.
+      if (least > std::max((at_low - least) / kGolden, at_high - least) * (1 - kGolden)) return false;
     }
     return least < 0;
   }
@@ -146,20 +150,12 @@ struct Beam {
   }
 };
 
-/// The forces of all teeth at each spindle angle, for one direction of the fibre.
-struct Revolution {
-  struct Sums {
-    Vec3 force, moment, bending;
-  };
-  Vec3 fibre;
-  std::vector<Sums> phases;
-  double torque_n_mm = 0;
+/// A value for each direction of the fibre that is tried.
+using ByFibre = std::array<double, kFine.fibres>;
 
-  double stress_mpa(const Beam& beam, double height_mm) const {
-    double moment = 0;
-    for (const Sums& sums : phases) moment = std::max(moment, norm_xy(sums.force * height_mm - sums.moment));
-    return 32 * moment / (kPi * std::pow(beam.diameter_mm(height_mm), 3));
-  }
+/// The forces of all teeth at one spindle angle. Each is along X and along Y.
+struct Phase {
+  std::array<ByFibre, 2> force, moment, bending;
 };
 
 class Judge {
@@ -282,7 +278,7 @@ class Judge {
       }
       const TrueLoads fine = loads_at(t, kFine);
       largest = {std::max(largest.power_w, fine.power_w), std::max(largest.force_n, fine.force_n),
-                 std::max(largest.load, fine.load)};
+                 std::max(largest.load, fine.load), fine.force_n > largest.force_n ? t : largest.t};
     }
     return largest;
   }
@@ -306,11 +302,11 @@ class Judge {
     if (job_.stock->is_round_along(axis_.along) &&
         std::hypot(own[1 - axis_.along], own.z) > (stock_.max.z - stock_.min.z) / 2 - kRoundingMm)
       return false;
-    const auto pass = std::ranges::find_if(near_, [&](const TurningPass& near) {
-      return job_.axis ? near.holds_in_stock(own) : near.holds(own);
+    const auto pass = std::ranges::find_if(reaching_, [&](const TurningPass* near) {
+      return job_.axis ? near->holds_in_stock(own) : near->holds(own);
     });
-    if (pass == near_.end()) return true;
-    std::iter_swap(pass, near_.begin());  // It is likely to hold the next point too.
+    if (pass == reaching_.end()) return true;
+    std::iter_swap(pass, reaching_.begin());  // It is likely to hold the next point too.
     return false;
   }
 
@@ -327,12 +323,14 @@ class Judge {
     } else {
       gather_passes(tip_, travel_mm_ + t * move_->path.length_mm());
     }
-    revolutions_.resize(fibre_ == Vec3{} ? fineness.fibres : 1);
-    for (std::size_t i = 0; i < revolutions_.size(); ++i) {
-      const double angle_rad = kPi * i / revolutions_.size();
-      revolutions_[i] = {fibre_ == Vec3{} ? Vec3{std::cos(angle_rad), std::sin(angle_rad), 0} : fibre_,
-                         std::vector<Revolution::Sums>(fineness.azimuths / tool_->cutter.flutes)};
+    fibres_ = fibre_ == Vec3{} ? fineness.fibres : 1;
+    for (int i = 0; i < fibres_; ++i) {
+      const double angle_rad = kPi * i / fibres_;
+      const Vec3 fibre = fibre_ == Vec3{} ? Vec3{std::cos(angle_rad), std::sin(angle_rad), 0} : fibre_;
+      for (int axis = 0; axis < 3; ++axis) fibre_along_[axis][i] = fibre[axis];
     }
+    phases_.assign(fineness.azimuths / tool_->cutter.flutes, {});
+    torque_n_mm_ = {};
     // Each place has its azimuths elsewhere, so that no rib slips through a whole scan.
     const double offset = random_() / 4294967296.0;
     outwards_.resize(fineness.azimuths);
@@ -340,7 +338,7 @@ class Judge {
       const double azimuth_rad = 2 * kPi * (i + offset) / fineness.azimuths;
       outwards_[i] = {std::cos(azimuth_rad), std::sin(azimuth_rad), 0};
     }
-    chip_mm_ = stress_mpa_ = 0;
+    chip_mm_ = plunge_chip_mm_ = stress_mpa_ = 0;
     const double bottom_mm = bottom_z_ > tip_.z ? tool.length_at(bottom_z_ - tip_.z) : 0;
     const double top_mm = tool.length_at(top_z_ - tip_.z);
     const std::array borders{0.0, tool.flat_radius_mm(), tool.length_at(tool.corner_end_height_mm()),
@@ -373,6 +371,17 @@ class Judge {
     // The law is a product, and is linear in the chip.
     const double at_no_chip = reference_pooled_n_mm(0, 0, 1, conditions, density_kg_m3_) / 0.357;
     const double per_chip = reference_pooled_n_mm(1, 0, 1, conditions, density_kg_m3_) / 0.357 - at_no_chip;
+    reaching_.clear();
+    for (const TurningPass& pass : near_) {
+      const double rise_mm = tip_.z + point.height_mm + kRoundingMm - std::min(pass.from.z, pass.to.z);
+      if (job_.axis || (rise_mm >= 0 && pass.distance_from(tip_) <=
+                                            pass.tool->radius_at(rise_mm) + point.radius_mm + kRoundingMm))
+        reaching_.push_back(&pass);
+    }
+    const Vec3 travel = velocity_of(tip_);
+    const double sinking_mm = -travel.z > 0.954 * norm(travel)
+                                  ? -travel.z * point.cos_kappa * move_->feed_mm_min / (rpm * cutter.flutes)
+                                  : 0;
     double tip_mm_per_n = -1;
     for (std::int64_t i = 0; i < azimuths; ++i) {
       const Vec3 outward = outwards_[i];
@@ -382,30 +391,63 @@ class Judge {
       if (chip_mm <= 0 || !is_wood(at)) continue;
       if (tip_mm_per_n < 0) tip_mm_per_n = Beam{cutter}.tip_mm_per_n(point.height_mm);
       chip_mm_ = std::max(chip_mm_, chip_mm);
+      plunge_chip_mm_ = std::max(plunge_chip_mm_, std::min(chip_mm, sinking_mm));
       const Vec3 velocity = Vec3{outward.y, -outward.x, 0} * hand;
       const Vec3 edge = outward * point.cos_kappa + Vec3{0, 0, point.sin_kappa};
       const double plain_n =
           (at_no_chip + per_chip * std::max(chip_mm, 0.005)) * std::min(1.0, chip_mm / 0.005) * width_mm;
-      for (Revolution& revolution : revolutions_) {
-        const double a = dot(revolution.fibre, velocity), b = -dot(revolution.fibre, normal);
-        const double in_plane = a * a + b * b + 1e-20;
-        const double cos_2 = (a * a - b * b) / in_plane, sin_2 = 2 * a * b / in_plane;
-        const double exponent =
-            -0.292 * cos_2 + 0.0515 * sin_2 - 0.124 * (2 * cos_2 * cos_2 - 1) + 0.115 * sin_2 * cos_2;
-        const double tangential_n = plain_n * (in_plane * std::exp(exponent) + 0.357 * (1 - in_plane));
-        const Vec3 force = (velocity + normal * (1.0 / 3) + edge * back) * tangential_n;
-        Revolution::Sums& sums = revolution.phases[(i + azimuths - lag) % std::ssize(revolution.phases)];
-        sums = {sums.force + force, sums.moment + force * point.height_mm,
-                sums.bending + force * tip_mm_per_n};
-        revolution.torque_n_mm +=
-            tangential_n * point.radius_mm * cutter.flutes / static_cast<double>(azimuths);
+      const ByFibre tangential_n = with_grain(plain_n, velocity, normal);
+      const Vec3 force = velocity + normal * (1.0 / 3) + edge * back;
+      Phase& phase = phases_[(i + azimuths - lag) % std::ssize(phases_)];
+      for (const int axis : {0, 1}) {
+        add_scaled(phase.force[axis], tangential_n, force[axis]);
+        add_scaled(phase.moment[axis], tangential_n, force[axis] * point.height_mm);
+        add_scaled(phase.bending[axis], tangential_n, force[axis] * tip_mm_per_n);
       }
+      add_scaled(torque_n_mm_, tangential_n, point.radius_mm * cutter.flutes / static_cast<double>(azimuths));
     }
   }
 
+  ByFibre with_grain(double plain_n, Vec3 velocity, Vec3 normal) const {
+    ByFibre tangential_n;
+    const auto& [x, y, z] = fibre_along_;
+    for (int i = 0; i < fibres_; ++i) {
+      const double a = x[i] * velocity.x + y[i] * velocity.y;
+      const double b = -(x[i] * normal.x + y[i] * normal.y + z[i] * normal.z);
+      const double in_plane = a * a + b * b + 1e-20, per_in_plane = 1 / in_plane;
+      const double cos_2 = (a * a - b * b) * per_in_plane, sin_2 = 2 * a * b * per_in_plane;
+      const double e =
+          -0.292 * cos_2 + 0.0515 * sin_2 - 0.124 * (2 * cos_2 * cos_2 - 1) + 0.115 * sin_2 * cos_2;
+      // The exponent is within ±0.5, where this much of the series is good to 4e-5.
+      const double grain = 1 + e * (1 + e * (0.5 + e * (1.0 / 6 + e * (1.0 / 24 + e * (1.0 / 120)))));
+      tangential_n[i] = plain_n * (in_plane * grain + 0.357 * (1 - in_plane));
+    }
+    return tangential_n;
+  }
+
+  void add_scaled(ByFibre& sums, const ByFibre& values, double scale) const {
+    for (int i = 0; i < fibres_; ++i) sums[i] += values[i] * scale;
+  }
+
+  /// The largest size of a level vector, over all phases and fibres.
+  template <typename Part>
+  double largest(const Part& part_of) const {
+    double square = 0;
+    for (const Phase& phase : phases_) {
+      for (int i = 0; i < fibres_; ++i) {
+        const double x = part_of(phase, 0, i), y = part_of(phase, 1, i);
+        square = std::max(square, x * x + y * y);
+      }
+    }
+    return std::sqrt(square);
+  }
+
   void note_stress(double height_mm) {
-    for (const Revolution& revolution : revolutions_)
-      stress_mpa_ = std::max(stress_mpa_, revolution.stress_mpa(Beam{tool_->cutter}, height_mm));
+    const double moment = largest([&](const Phase& phase, int axis, int fibre) {
+      return phase.force[axis][fibre] * height_mm - phase.moment[axis][fibre];
+    });
+    stress_mpa_ =
+        std::max(stress_mpa_, 32 * moment / (kPi * std::pow(Beam{tool_->cutter}.diameter_mm(height_mm), 3)));
   }
 
   TrueLoads totals() {
@@ -415,22 +457,16 @@ class Judge {
       note_stress(std::lerp(top_mm, std::max(top_mm, cutter.stickout_mm), share));
     if (cutter.flute_length_mm > top_mm)
       note_stress(std::min(cutter.flute_length_mm, cutter.stickout_mm - 1e-6));
-    TrueLoads loads;
-    double deflection_mm = 0;
-    for (const Revolution& revolution : revolutions_) {
-      loads.power_w =
-          std::max(loads.power_w, revolution.torque_n_mm * running_rpm(job_, *move_) * 2 * kPi / 60e3);
-      for (const Revolution::Sums& sums : revolution.phases) {
-        loads.force_n = std::max(loads.force_n, norm_xy(sums.force));
-        deflection_mm = std::max(deflection_mm, norm_xy(sums.bending));
-      }
-    }
+    TrueLoads loads{
+        std::ranges::max(torque_n_mm_) * running_rpm(job_, *move_) * 2 * kPi / 60e3,
+        largest([](const Phase& phase, int axis, int fibre) { return phase.force[axis][fibre]; })};
+    const double deflection_mm =
+        largest([](const Phase& phase, int axis, int fibre) { return phase.bending[axis][fibre]; });
     const Limits& limits = job_.limits;
     const double power_limit_w =
         std::min(limits.power_w, limits.torque_nm * running_rpm(job_, *move_) * 2 * kPi / 60);
     loads.load =
-        std::max(chip_mm_ / (direction_.z < -0.954 ? std::min(tool_->max_chip_mm, tool_->max_plunge_chip_mm)
-                                                   : tool_->max_chip_mm),
+        std::max(std::max(chip_mm_ / tool_->max_chip_mm, plunge_chip_mm_ / tool_->max_plunge_chip_mm),
                  limits.safety_factor *
                      std::max({loads.power_w / power_limit_w, loads.force_n / limits.force_n,
                                stress_mpa_ / limits.tool_stress_mpa, deflection_mm / limits.deflection_mm}));
@@ -453,9 +489,13 @@ class Judge {
   Spin spin_;
   double bottom_z_ = 0, top_z_ = 0;
   std::vector<TurningPass> near_;
+  std::vector<const TurningPass*> reaching_;  ///< Those of them that may reach the ring in hand.
   std::vector<Vec3> outwards_;
-  std::vector<Revolution> revolutions_;
-  double chip_mm_ = 0, stress_mpa_ = 0;
+  int fibres_ = 1;
+  std::array<ByFibre, 3> fibre_along_{};
+  std::vector<Phase> phases_;
+  ByFibre torque_n_mm_{};
+  double chip_mm_ = 0, plunge_chip_mm_ = 0, stress_mpa_ = 0;
 };
 
 }  // namespace

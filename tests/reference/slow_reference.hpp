@@ -14,6 +14,7 @@ struct TrueLoads {
   double power_w = 0;
   double force_n = 0;
   double load = 0;  ///< The largest share of a limit on power, force, stress, deflection or chip.
+  double t = 0;     ///< Where on the move that force is.
 };
 
 /// One for each move; rapids have none.

@@ -20,6 +20,12 @@ constexpr double kStraightHelixDeg = 20;
 /// A line's direction, from 0 to 180°.
 float line_deg(float angle_rad) { return degrees(angle_rad < 0 ? angle_rad + kHalfTurnRad : angle_rad); }
 
+/// How far a band faces downward, at its lower edge.
+float flattest_cosine(const geometry::EngagedArc& arc, const geometry::Profile& tool) {
+  if (arc.height_mm >= tool.corner_end_height_mm()) return arc.cos_kappa;
+  return std::min(1.0, arc.cos_kappa + arc.sin_kappa * arc.width_mm / (2 * tool.corner_radius_mm()));
+}
+
 /// An engagement, ready for the sums at any feed.
 struct Placed {
   kernel::Strips strips;
@@ -67,6 +73,7 @@ struct LoadEvaluator::State {
   Placed most, least;
   std::vector<float> phases_rad, section_heights_mm;
   float feature_mm = 0, bottom_mm = 0, plunge_mm = 0;
+  float sinking_share = 0;  ///< Of the feed per tooth: the thickest chip that the descent alone would make.
   Levers levers;
   kernel::Strips::Thickest thickest;
   kernel::Excess excess_per_nm;
@@ -161,7 +168,8 @@ Loads LoadEvaluator::State::loads_of(const kernel::Cut& cut, float& turn_rad) co
           .stress_mpa = peaks.stress_mpa,
           .deflection_mm = peaks.deflection_mm,
           .max_chip_mm = cut.feed_per_tooth_mm * thickest.chip_share,
-          .plunge_chip_mm = std::min(cut.feed_per_tooth_mm * thickest.chip_share, plunge_mm),
+          .plunge_chip_mm =
+              std::min(cut.feed_per_tooth_mm * std::min(thickest.chip_share, sinking_share), plunge_mm),
           .mean_chip_mm = cut.feed_per_tooth_mm * means.section_mm2 / means.area_mm2,
           .section_mm2 = means.section_mm2};
 }
@@ -230,7 +238,10 @@ void LoadEvaluator::place(const geometry::Engagement& engagement, bool clockwise
   if (engagement.arcs.empty()) return;
   float radius_mm = 0, top_mm = 0;
   s.bottom_mm = engagement.arcs[0].bottom_mm();
+  s.sinking_share = 0;
   for (const geometry::EngagedArc& arc : engagement.arcs) {
+    s.sinking_share =
+        std::max<float>(s.sinking_share, -engagement.direction.z * flattest_cosine(arc, s.cutter.profile));
     radius_mm = std::max(radius_mm, arc.radius_mm + 0.5F * arc.width_mm * arc.cos_kappa);
     s.bottom_mm = std::min(s.bottom_mm, arc.bottom_mm());
     top_mm = std::max(top_mm, arc.top_mm());
