@@ -49,29 +49,37 @@ Walked overloaded_job(unsigned seed, const std::string& more_feed_rules = "") {
                                       random.job, limit, more_feed_rules)};
 }
 
+void expect_none_low(const Walked& walked, Tally& errors) {
+  const std::vector<TrueLoads> truth = slow_reference(walked.program, walked.job);
+  const Summary& summary = walked.analysis.summary;
+  for (std::size_t i = 0; i < truth.size(); ++i) {
+    SCOPED_TRACE(fmt::format("line {}", walked.program.moves[i].line));
+    const MoveResult& found = walked.analysis.moves[i];
+    const auto least = [](double want, double limit) { return want - std::max(0.03 * want, 0.01 * limit); };
+    EXPECT_GE(found.load, least(truth[i].load, 1));
+    EXPECT_GE(found.power_w, least(truth[i].power_w, 0.6 * summary.max_power_w));
+    EXPECT_GE(found.peak_force_n, least(truth[i].force_n, 0.6 * summary.max_peak_force_n))
+        << "at " << truth[i].t << " of the move";
+    if (truth[i].load > 0.1) errors.add(found.load / truth[i].load - 1);
+  }
+}
+
 template <typename Random>
 void expect_none_low(unsigned quick) {
   Tally errors;
-  for_each_seed(quick, [&](unsigned seed) {
-    const Walked walked = overloaded_job<Random>(seed);
-    const std::vector<TrueLoads> truth = slow_reference(walked.program, walked.job);
-    const Summary& summary = walked.analysis.summary;
-    for (std::size_t i = 0; i < truth.size(); ++i) {
-      SCOPED_TRACE(fmt::format("line {}", walked.program.moves[i].line));
-      const MoveResult& found = walked.analysis.moves[i];
-      const auto least = [](double want, double limit) { return want - std::max(0.03 * want, 0.01 * limit); };
-      EXPECT_GE(found.load, least(truth[i].load, 1));
-      EXPECT_GE(found.power_w, least(truth[i].power_w, 0.6 * summary.max_power_w));
-      EXPECT_GE(found.peak_force_n, least(truth[i].force_n, 0.6 * summary.max_peak_force_n));
-      if (truth[i].load > 0.1) errors.add(found.load / truth[i].load - 1);
-    }
-  });
+  for_each_seed(quick, [&](unsigned seed) { expect_none_low(overloaded_job<Random>(seed), errors); });
   errors.print("The error of a move's largest load");
   EXPECT_LT(errors.percentile(50), 0.03);
   EXPECT_LT(errors.percentile(95), 0.08);
 }
 
 TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
+
+// A film 0.01 mm thick beside a short sweep, and wood behind the tip of a ball that leaves the stock.
+TEST(Peaks, NoGrazeReadsLow) {
+  Tally errors;
+  for (const unsigned seed : {443, 446}) expect_none_low(overloaded_job<RandomJob>(seed), errors);
+}
 
 TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(7); }
 

@@ -15,7 +15,7 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 /// The shares of a vector of gaps that one sweep holds at one end of the stretch, from each of their probes.
 struct HeldShares {
   Floats from_first, from_second;
-  Bits notched;
+  Bits unsure;  ///< Where it may cut a notch between two probes, or no parabola tells where it crosses.
 
   HWY_INLINE HeldShares(const float* clearances, Bits whole_gaps) {
     const Parabola gap(clearances);
@@ -27,7 +27,12 @@ struct HeldShares {
     const Floats partly =
         hn::IfThenElse(hn::And(holds_first, holds_second), all(0.49F), hn::Min(share, all(1)));
     const Floats held = hn::IfThenElse(mask_of(whole_gaps), all(1), partly);
-    notched = bits_of(hn::AndNot(hn::Or(holds_first, holds_second), gap.dips()));
+    // At a graze, a slight error in the clearance moves the crossing far.
+    const Floats third_difference =
+        hn::NegMulAdd(all(3), gap.second - gap.first, load(clearances + 2) - load(clearances - 1));
+    const auto grazes = hn::Abs(third_difference) > all(0.15F) * hn::Abs(gap.second - gap.first);
+    unsure = bits_of(hn::AndNot(hn::Or(holds_first, holds_second), gap.dips())) |
+             bits_of(hn::And(hn::Xor(holds_first, holds_second), grazes));
     from_first = hn::IfThenElseZero(holds_first, held);
     from_second = hn::IfThenElseZero(holds_second, held);
   }
@@ -69,7 +74,7 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
         include(somewhere, hn::Min(start.from_first, end.from_first),
                 hn::Min(start.from_second, end.from_second));
       if (serves == NearSweep::Serves::stretch) continue;
-      cleared.unsure |= touched & (start.notched | end.notched) << i;
+      cleared.unsure |= touched & (start.unsure | end.unsure) << i;
       include(at_start, start.from_first, start.from_second);
       include(at_end, end.from_first, end.from_second);
     }

@@ -31,6 +31,8 @@ float angle_of(const WoodArcs& wood) {
   return angle_rad;
 }
 
+Bits with_neighbours(Bits cells) { return (cells | cells << 1 | cells >> 1) & kAllGaps; }
+
 bool is_whole_ring(const WoodArcs& wood) { return angle_of(wood) > 1.999F * kHalfTurnRad; }
 
 }  // namespace
@@ -118,6 +120,7 @@ void Survey::add_part(Part part, float from_mm, float to_mm) {
                          : add_ring(ring_at(open[i].from_mm, open[i].ring, open[i].cells), open[i].from_mm);
     band.cells = cells_above(band.lower, open[i].cells, part);
     if (band.cells == 0) return;
+    band.known = with_neighbours(band.cells);
     band.upper = add_ring_like(
         band.lower,
         ring_at(open[i].to_mm, open[i].ring + 1, band.cells | (is_followed ? open[i + 1].cells : 0)),
@@ -206,7 +209,7 @@ float Survey::doubt_of(std::size_t place) const {
   if (below.count != above.count || is_whole_ring(below) != is_whole_ring(above)) return if_unknown;
   // Mostly an open cell far from any wood lies where two sweeps overlap.
   const Bits with_wood = lower.wood.gaps | upper.wood.gaps;
-  if ((band.cells & ~(with_wood | with_wood << 1 | with_wood >> 1)) != 0)
+  if ((band.cells & ~with_neighbours(with_wood)) != 0)
     return std::min(if_unknown, width_mm / (kHiddenWidths * least_width_mm_));
   float doubt = 0;
   for (std::uint32_t i = 0; i < below.count; ++i) {
@@ -258,7 +261,11 @@ bool Survey::split(const Band& band, float doubt) {
     below.upper = add_ring_like(band.lower, band, stretch_->tool->length_at(*step_mm - kBesideStepMm));
     above.lower = add_ring_like(band.upper, band, stretch_->tool->length_at(*step_mm + kBesideStepMm));
   } else if (doubt > 1) {
-    below.upper = above.lower = add_ring(band, 0.5F * (from_mm + to_mm));
+    // Where the front narrows quickly, the new ring's probes do not lie between those of the other two.
+    const Ring &lower = rings_[band.lower].ring, &upper = rings_[band.upper].ring;
+    if (std::abs(upper.first_rad - lower.first_rad) > lower.step_rad / 4)
+      below.cells = above.cells = with_neighbours(band.cells) & band.known;
+    below.upper = above.lower = add_ring(below, 0.5F * (from_mm + to_mm));
   } else {
     return false;
   }

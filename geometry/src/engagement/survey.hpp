@@ -45,6 +45,7 @@ class Survey {
     std::uint32_t lower, upper;  ///< Its rings.
     Bits cells;
     std::uint32_t first_chosen, chosen_count;  ///< The sweeps that border them.
+    Bits known;  ///< The cells that the sieve left open, and those beside them, whose sweeps it kept.
   };
 
   /// There every tool goes on upward along the cylinder.
