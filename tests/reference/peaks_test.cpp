@@ -50,16 +50,24 @@ Walked overloaded_job(unsigned seed, const std::string& more_feed_rules = "") {
 }
 
 void expect_none_low(const Walked& walked, Tally& errors) {
-  const std::vector<TrueLoads> truth = slow_reference(walked.program, walked.job);
+  std::vector<TrueLoads> truth = slow_reference(walked.program, walked.job);
   const Summary& summary = walked.analysis.summary;
   for (std::size_t i = 0; i < truth.size(); ++i) {
     SCOPED_TRACE(fmt::format("line {}", walked.program.moves[i].line));
     const MoveResult& found = walked.analysis.moves[i];
-    const auto least = [](double want, double limit) { return want - std::max(0.03 * want, 0.01 * limit); };
-    EXPECT_GE(found.load, least(truth[i].load, 1));
-    EXPECT_GE(found.power_w, least(truth[i].power_w, 0.6 * summary.max_power_w));
-    EXPECT_GE(found.peak_force_n, least(truth[i].force_n, 0.6 * summary.max_peak_force_n))
-        << "at " << truth[i].t << " of the move";
+    const auto least_for = [&](const TrueLoads& want) {
+      const auto least = [](double value, double limit) {
+        return value - std::max(0.03 * value, 0.01 * limit);
+      };
+      return TrueLoads{least(want.power_w, 0.6 * summary.max_power_w),
+                       least(want.force_n, 0.6 * summary.max_peak_force_n), least(want.load, 1), want.t};
+    };
+    TrueLoads least = least_for(truth[i]);
+    if (found.load < least.load || found.power_w < least.power_w || found.peak_force_n < least.force_n)
+      least = least_for(truth[i] = closer_look(walked.program, walked.job, i));
+    EXPECT_GE(found.load, least.load);
+    EXPECT_GE(found.power_w, least.power_w);
+    EXPECT_GE(found.peak_force_n, least.force_n) << "at " << least.t << " of the move";
     if (truth[i].load > 0.1) errors.add(found.load / truth[i].load - 1);
   }
 }
@@ -75,10 +83,14 @@ void expect_none_low(unsigned quick) {
 
 TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
 
-// A film 0.01 mm thick beside a short sweep, and wood behind the tip of a ball that leaves the stock.
-TEST(Peaks, NoGrazeReadsLow) {
+// Films, notches and ribs that lie between probes or rings, and that few programs have.
+TEST(Peaks, NoNarrowWoodReadsLow) {
+  constexpr std::array kSeeds{443, 446, 766, 786, 867, 926, 996};
   Tally errors;
-  for (const unsigned seed : {443, 446}) expect_none_low(overloaded_job<RandomJob>(seed), errors);
+  parallel_for(kSeeds.size(), 0, [&](std::size_t i) {
+    SCOPED_TRACE(fmt::format("seed {}", kSeeds[i]));
+    expect_none_low(overloaded_job<RandomJob>(kSeeds[i]), errors);
+  });
 }
 
 TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(7); }

@@ -122,7 +122,7 @@ struct TurningPass : Pass {
 struct Fineness {
   int azimuths, rings, fibres;
 };
-constexpr Fineness kCoarse{96, 12, 3}, kMedium{192, 32, 6}, kFine{720, 120, 18};
+constexpr Fineness kCoarse{96, 12, 3}, kMedium{192, 32, 6}, kFine{720, 120, 18}, kFinest{3600, 600, 18};
 
 /// The tool as a beam.
 struct Beam {
@@ -160,12 +160,16 @@ struct Phase {
 
 class Judge {
  public:
-  explicit Judge(const Job& job) : job_(job), stock_(job.stock->bounds()) {
+  /// `closest` is for the highest places of each move.
+  Judge(const Job& job, Fineness closest) : job_(job), stock_(job.stock->bounds()), closest_(closest) {
     const float origin = 0;
     float x = 0, y = 0, z = 0, density = 0;
     job.grain->sample({1, &origin, &origin, &origin}, {&x, &y, &z, &density});
     fibre_ = stock_fibre_ = {x, y, z};
     density_kg_m3_ = density;
+    for (const EarlierProgram& earlier : job.earlier) {
+      for (const gcode::Move& move : earlier.program->moves) judge(move, earlier.tools, false);
+    }
   }
 
   TrueLoads judge(const gcode::Move& move, const Tools& tools, bool is_wanted) {
@@ -276,7 +280,7 @@ class Judge {
                      other = loads_at(other_t, kMedium).*load;
         if (other > highest) std::tie(t, highest) = std::pair(other_t, other);
       }
-      const TrueLoads fine = loads_at(t, kFine);
+      const TrueLoads fine = loads_at(t, closest_);
       largest = {std::max(largest.power_w, fine.power_w), std::max(largest.force_n, fine.force_n),
                  std::max(largest.load, fine.load), fine.force_n > largest.force_n ? t : largest.t};
     }
@@ -475,6 +479,7 @@ class Judge {
 
   const Job& job_;
   const Box stock_;
+  const Fineness closest_;
   const StockAxis axis_ = job_.axis.value_or(StockAxis{});
   Vec3 stock_fibre_;
   double density_kg_m3_ = 0;
@@ -501,14 +506,17 @@ class Judge {
 }  // namespace
 
 std::vector<TrueLoads> slow_reference(const gcode::Program& program, const Job& job) {
-  Judge judge(job);
-  for (const EarlierProgram& earlier : job.earlier) {
-    for (const gcode::Move& move : earlier.program->moves) judge.judge(move, earlier.tools, false);
-  }
+  Judge judge(job, kFine);
   std::vector<TrueLoads> loads;
   loads.reserve(program.moves.size());
   for (const gcode::Move& move : program.moves) loads.push_back(judge.judge(move, job.tools, true));
   return loads;
+}
+
+TrueLoads closer_look(const gcode::Program& program, const Job& job, std::size_t move) {
+  Judge judge(job, kFinest);
+  for (std::size_t i = 0; i < move; ++i) judge.judge(program.moves[i], job.tools, false);
+  return judge.judge(program.moves[move], job.tools, true);
 }
 
 }  // namespace grainforce::test

@@ -177,17 +177,22 @@ struct Probes {
 /// The clearance across each gap as a parabola: `first` + `rise` · share − `bend` · share².
 struct Parabola {
   Floats first, second, bend, rise;
+  Floats misfit;  ///< The third difference, which a parabola does not have.
 
   HWY_INLINE explicit Parabola(const float* clearances)
       : first(load(clearances)),
         second(load(clearances + 1)),
         bend((first + second - load(clearances - 1) - load(clearances + 2)) * all(0.25F)),
-        rise(second - first + bend) {}
+        rise(second - first + bend),
+        misfit(hn::Abs(hn::NegMulAdd(all(3), second - first, load(clearances + 2) - load(clearances - 1)))) {}
 
   HWY_INLINE Floats discriminant() const { return hn::MulAdd(rise, rise, all(4) * bend * first); }
-  /// Where the sweep holds both probes: whether the ring bulges out of it between them.
-  HWY_INLINE auto bulges() const {
-    return hn::And(hn::And(rise > zero(), rise < bend + bend), discriminant() > zero());
+  /// Where the sweep holds both probes: whether the ring may bulge out of it between them.
+  HWY_INLINE auto bulges(bool may_kink) const {
+    const Floats most_bend = hn::MulAdd(misfit, all(may_kink ? 2 : 0), bend),
+                 most_rise = second - first + most_bend;
+    return hn::And(hn::And(most_rise > zero(), most_rise < most_bend + most_bend),
+                   hn::MulAdd(most_rise, most_rise, all(4) * most_bend * first) > zero());
   }
   /// Where it holds neither: whether it reaches the ring between them.
   HWY_INLINE auto dips() const {
@@ -220,13 +225,15 @@ HWY_INLINE Held measure(const NearSweep& sweep, const ClearanceOf& clearance_of,
       shallow[end] |= bits_of(hn::Abs(value) < slack) << i;
     }
   }
+  // On a slope, the disc that reaches farthest can leap along a torus or a cone.
+  const bool may_kink = sweep.kind == NearSweep::Kind::sloping && sweep.tool->nose > Outline::Nose::ball;
   Held held;
   for (const std::size_t end : {kStart, kEnd}) {
     Bits gaps = inside[end] & inside[end] >> 1;
     const Bits barely_held = gaps & open & (shallow[end] | shallow[end] >> 1);
     if (barely_held != 0) pad(clearance[end]);
     for (std::size_t i = 0; barely_held != 0 && i < kProbes; i += lanes())
-      gaps &= ~(barely_held & bits_of(Parabola(clearance[end].probes() + i).bulges()) << i);
+      gaps &= ~(barely_held & bits_of(Parabola(clearance[end].probes() + i).bulges(may_kink)) << i);
     // At the start every probe is near the tool's own wake.
     held.probes[end] = inside[end] | (end == kEnd ? shallow[end] : 0);
     held.gaps[end] = gaps;

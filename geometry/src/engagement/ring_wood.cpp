@@ -28,9 +28,7 @@ struct HeldShares {
         hn::IfThenElse(hn::And(holds_first, holds_second), all(0.49F), hn::Min(share, all(1)));
     const Floats held = hn::IfThenElse(mask_of(whole_gaps), all(1), partly);
     // At a graze, a slight error in the clearance moves the crossing far.
-    const Floats third_difference =
-        hn::NegMulAdd(all(3), gap.second - gap.first, load(clearances + 2) - load(clearances - 1));
-    const auto grazes = hn::Abs(third_difference) > all(0.15F) * hn::Abs(gap.second - gap.first);
+    const auto grazes = gap.misfit > all(0.15F) * hn::Abs(gap.second - gap.first);
     unsure = bits_of(hn::AndNot(hn::Or(holds_first, holds_second), gap.dips())) |
              bits_of(hn::And(hn::Xor(holds_first, holds_second), grazes));
     from_first = hn::IfThenElseZero(holds_first, held);

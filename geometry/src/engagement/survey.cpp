@@ -227,7 +227,9 @@ float Survey::doubt_of(std::size_t place) const {
       const float before_rad = turn_toward(place - 1), after_rad = turn_toward(place + 1);
       const float off_rad =
           std::abs(before_rad * after_rad) / (std::abs(before_rad) + std::abs(after_rad) + 1e-20F);
-      doubt = std::max(doubt, error_of(band, off_rad, std::abs(shift_rad)));
+      // An edge that runs across a whole gap may well be the edges of two sweeps.
+      const float unseen_rad = std::abs(shift_rad) > lower.ring.step_rad ? std::abs(shift_rad) / 3 : 0;
+      doubt = std::max(doubt, error_of(band, std::max(off_rad, unseen_rad), std::abs(shift_rad)));
     }
   }
   return doubt;
@@ -370,6 +372,10 @@ void Survey::append_arcs(When when, float heading_rad, Span heights, std::vector
     const WoodArcs &below = lower.wood.arcs[when], &above = upper.wood.arcs[when];
     if (below.count == above.count) {
       append(lower.length_mm, upper.length_mm, below, above);
+    } else if (when == throughout && lower.wood.arcs[somewhere].count == upper.wood.arcs[somewhere].count) {
+      // No band is halved for this change alone, so the lesser wood must stand for all of it.
+      const WoodArcs& lesser = angle_of(below) < angle_of(above) ? below : above;
+      append(lower.length_mm, upper.length_mm, lesser, lesser);
     } else {
       const float middle_mm = 0.5F * (lower.length_mm + upper.length_mm);
       append(lower.length_mm, middle_mm, below, below);
