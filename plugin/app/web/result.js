@@ -89,7 +89,7 @@ function saveCard(original, { program, report, json }, actions, showWarnings) {
     html("div", { class: "buttons" }, ...fieldButtons(doubts.flatMap(({ options }) => options)),
       offersPasses && button("action primary", actions.addPasses, "Add passes"), save,
       button("action", () => saveFile(renamed(original.name, "-report", ".html"), report), "Save the report"),
-      slowButton(actions.piece, "Save the piece as STL, in mm"),
+      slowButton(actions.piece, "Save the piece (STL, mm)"),
       slowButton(actions.job, "Save these choices as a job file"), opener), card);
 }
 
