@@ -78,3 +78,10 @@ install_node_modules() {
   echo "Installing the npm packages of package.json into node_modules/"
   npm ci --no-audit --no-fund --ignore-scripts
 }
+
+# test_app PROGRAM [WRAPPER...]: the app's browser tests against that native program, one file to a core.
+test_app() {
+  # shellcheck disable=SC2016  # The inner shell expands them.
+  printf '%s\0' tests/{app,released}/*.test.mjs | "${@:2}" xargs --null -n 1 -P "$(nproc)" bash -c \
+    'if said=$(node "$1" "$0" 2>&1); then echo "Passed: $1"; else printf "%s\nFailed: %s\n" "$said" "$1"; exit 1; fi' "$1"
+}
