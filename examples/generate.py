@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the programs of four examples: oak-pocket, vcarve-sign, relief and plywood-sheet.
+"""Writes the programs of five examples: oak-pocket, cherry-box, vcarve-sign, relief and plywood-sheet.
 
 Usage: generate.py [FOLDER]. By default they go beside their job files.
 """
@@ -70,6 +70,20 @@ def oak_pocket() -> str:
     for y in (96, 108):
         program.enter(20, y, -6, 450)
         program.follow([(160, y)], feed)
+        program.retract()
+    return program.text()
+
+
+def cherry_box() -> str:
+    """A deep hollow in shallow passes, at the timid feed of a first tool library."""
+    program = Program("Box in cherry, 140 x 90 x 25 mm. Z0 is the top.")
+    feed, step = 900, 2.5
+    program.operation("Hollow", tool=1, rpm=18000)
+    for level in range(1, 7):
+        program.enter(45, 45, -3 * level, 300)
+        for ring in range(14):
+            grow = ring * step
+            program.follow(rectangle(45 - grow, 45 - grow, 95 + grow, 45 + grow)[::-1], feed)
         program.retract()
     return program.text()
 
@@ -157,8 +171,9 @@ def plywood_sheet() -> str:
 
 def main() -> None:
     root = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
-    programs = {"oak-pocket/tray.nc": oak_pocket, "vcarve-sign/sign.nc": vcarve_sign,
-                "relief/ripples.nc": relief, "plywood-sheet/bookcase.nc": plywood_sheet}
+    programs = {"oak-pocket/tray.nc": oak_pocket, "cherry-box/box.nc": cherry_box,
+                "vcarve-sign/sign.nc": vcarve_sign, "relief/ripples.nc": relief,
+                "plywood-sheet/bookcase.nc": plywood_sheet}
     for name, make in programs.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_bytes(make().encode("ascii"))

@@ -16,6 +16,7 @@ EXAMPLES = [
     ("vcarve-sign", "V-carved sign", "The force follows the depth of each stroke"),
     ("relief", "Walnut relief", "Roughing, then a ball nose over its steps"),
     ("cutting-board", "Cutting board", "A groove that slows in each denser stripe"),
+    ("cherry-box", "Cherry box", "A timid feed that could be far faster"),
 ]
 
 

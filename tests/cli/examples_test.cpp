@@ -88,7 +88,7 @@ TEST(Examples, TheDemoIsOverloadedInItsSlots) {
 TEST(Examples, AreWhatTheirGeneratorWrites) {
   const TempFolder folder;
   ASSERT_EQ(run_process({"python3", source_path("examples/generate.py"), folder.path()}).status, 0);
-  EXPECT_EQ(folder.names().size(), 4U);
+  EXPECT_EQ(folder.names().size(), 5U);
   for (const std::string& name : folder.names())
     EXPECT_TRUE(folder.read(name) == read_bytes(source_path("examples/" + name))) << name;
 }
