@@ -83,9 +83,10 @@ void expect_none_low(unsigned quick) {
 
 TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
 
-// Films, notches and ribs that lie between probes or rings, and that few programs have.
-TEST(Peaks, NoNarrowWoodReadsLow) {
-  constexpr std::array kSeeds{443, 446, 766, 786, 867, 926, 996};
+// Few programs have these: films, notches and ribs between probes or rings, and a slender taper's worst
+// section.
+TEST(Peaks, NoRareCutReadsLow) {
+  constexpr std::array kSeeds{443, 446, 766, 786, 867, 926, 996, 1069};
   Tally errors;
   parallel_for(kSeeds.size(), 0, [&](std::size_t i) {
     SCOPED_TRACE(fmt::format("seed {}", kSeeds[i]));

@@ -19,7 +19,7 @@ struct Levers {
   };
 
   Lever deflection;                     ///< In mm.
-  std::array<Lever, 4> stress{};        ///< In MPa, at the sections above the cut where it may be largest.
+  std::array<Lever, 6> stress{};        ///< In MPa, at the sections above the cut where it may be largest.
   std::array<Section, 3> inside_cut{};  ///< Likewise lower down, where only the forces below bend a section.
 };
 

@@ -83,7 +83,7 @@ class Summits {
     const Floats product = hn::MulAdd(x, moment_x, y * moment_y);
     trial_ = hn::IfThenElse(force2 > force2_, all(static_cast<float>(trial)), trial_);
     force2_ = hn::Max(force2_, force2);
-    HWY_UNROLL(5) for (std::size_t i = 0; i < kLevers; ++i) {
+    HWY_UNROLL(7) for (std::size_t i = 0; i < kLevers; ++i) {
       levered2_[i] = hn::Max(levered2_[i], hn::MulAdd(all(ratio_[i] * ratio_[i]), moment2,
                                                       hn::MulAdd(all(-2 * ratio_[i]), product, force2)));
     }
@@ -212,7 +212,7 @@ Peaks peaks_of(const Cut& cut, const Levers& levers, float below_mm) {
   return for_source(cut, [&]<Source kSource>() HWY_ATTR {
     const bool is_plain = !cut.with_holding_forces && levers.stress[2].at_tip == 0;
     return is_plain ? find_peaks<kSource, false, 3>(cut, levers, below_mm)
-                    : find_peaks<kSource, true, 5>(cut, levers, below_mm);
+                    : find_peaks<kSource, true, 7>(cut, levers, below_mm);
   });
 }
 
