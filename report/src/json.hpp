@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/option_names.hpp"
+#include "base/vec3.hpp"
 
 // The one JSON writer, for report files and for a page's data. A number that is not finite is written as
 // null.
@@ -17,6 +18,8 @@ Json json_array(const Items& items, Convert convert) {
   for (const auto& item : items) array.push_back(convert(item));
   return array;
 }
+
+inline Json point_json(Vec3 point) { return Json::array({point.x, point.y, point.z}); }
 
 Json assumptions_json(const std::vector<Message>& assumptions, const FieldLabels& fields = {});
 Json warnings_json(const std::vector<Warning>& warnings, const FieldLabels& fields = {});

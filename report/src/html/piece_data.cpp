@@ -9,8 +9,6 @@ namespace {
 constexpr double kVertexStepMm = 0.005;
 constexpr double kBlankStepMm = 0.02;
 
-Json point_json(Vec3 point) { return Json::array({point.x, point.y, point.z}); }
-
 Json blank_json(const geometry::HeightGrid& blank, Pack& pack) {
   const auto heights = [&](double geometry::Span::*height) {
     return pack.numbers(blank.heights, kBlankStepMm,

@@ -68,7 +68,7 @@ Box reach_of(const html::Run& run) {
 /// When the rewritten program passes each point of the original's track.
 Json rewritten_times_json(const Optimization& optimization, const html::Run& original, html::Pack& pack) {
   const std::vector<gcode::MoveOrigin>& origins = optimization.origins;
-  const std::vector<double> starts_s = html::start_times_s(optimization.after);
+  const std::vector<double> starts_s = html::move_borders_s(optimization.after);
   std::size_t piece = 0;
   return pack.numbers(original.track(), html::kTimeStepS, [&](const html::TrackPoint& point) {
     while (piece + 1 < origins.size() && std::pair(origins[piece + 1].move, origins[piece + 1].from_t) <=
@@ -87,10 +87,8 @@ Json rewritten_times_json(const Optimization& optimization, const html::Run& ori
 Json outlines_json(const gcode::Program& program, const Job& job, const SetupChecks& checks) {
   Json outlines = Json::array();
   const auto add = [&](const std::string& label, const Box& box, const Json& frame) {
-    outlines.push_back(Json::object({{"label", label},
-                                     {"frame", frame},
-                                     {"min", Json::array({box.min.x, box.min.y, box.min.z})},
-                                     {"max", Json::array({box.max.x, box.max.y, box.max.z})}}));
+    outlines.push_back(Json::object(
+        {{"label", label}, {"frame", frame}, {"min", point_json(box.min)}, {"max", point_json(box.max)}}));
   };
   for (std::size_t i = 0; i < job.clamps.size(); ++i)
     add("clamp " + std::to_string(i + 1), job.clamps[i], {});

@@ -184,7 +184,7 @@ class TrackBuilder {
 
 }  // namespace
 
-std::vector<double> start_times_s(const Analysis& analysis) {
+std::vector<double> move_borders_s(const Analysis& analysis) {
   std::vector<double> times{0};
   times.reserve(analysis.moves.size() + 1);
   for (const MoveResult& move : analysis.moves) times.push_back(times.back() + move.time_s);
@@ -194,7 +194,7 @@ std::vector<double> start_times_s(const Analysis& analysis) {
 std::vector<TrackPoint> make_track(const gcode::Program& program, const Analysis& analysis,
                                    std::size_t max_points, std::size_t overload_count) {
   TrackBuilder builder(program, analysis, max_points, overload_count);
-  const std::vector<double> times = start_times_s(analysis);
+  const std::vector<double> times = move_borders_s(analysis);
   for (std::uint32_t move = 0; move < program.moves.size(); ++move) {
     builder.add_move(move, times[move], times[move + 1]);
   }

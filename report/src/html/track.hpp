@@ -33,8 +33,8 @@ struct TrackPoint {
   Approach approach = Approach::jump;
 };
 
-/// When each move starts, and then when the last one ends.
-std::vector<double> start_times_s(const Analysis& analysis);
+/// When each move starts, with the dwell before it, and then when the last one ends.
+std::vector<double> move_borders_s(const Analysis& analysis);
 
 /// The whole run in order, in at most `max_points` points. The worst places of the first `overload_count`
 /// overloads are among them.

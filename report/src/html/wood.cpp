@@ -130,8 +130,6 @@ std::vector<double> slice_heights_mm(const Box& box, const std::vector<double>& 
   return heights;
 }
 
-Json xyz_json(Vec3 point) { return Json::array({point.x, point.y, point.z}); }
-
 }  // namespace
 
 Json wood_json(const Job& job, const Box& reach, Pack& pack) {
@@ -142,8 +140,8 @@ Json wood_json(const Job& job, const Box& reach, Pack& pack) {
   const bool varies = std::isfinite(job.grain->feature_size_mm(box));
   const Grid grid = grid_over(box, varies);
   const auto slice_at = [&](double z_mm) { return slice_json(*job.grain, grid, z_mm, pack); };
-  return Json::object({{"min", xyz_json(box.min)},
-                       {"max", xyz_json(box.max)},
+  return Json::object({{"min", point_json(box.min)},
+                       {"max", point_json(box.max)},
                        {"guessed", job.stock_guessed},
                        {"usesGrain", job.law->uses_grain()},
                        {"layers", layers},
