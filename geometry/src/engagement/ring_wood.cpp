@@ -15,7 +15,8 @@ namespace grainforce::geometry::HWY_NAMESPACE {
 /// The shares of a vector of gaps that one sweep holds at one end of the stretch, from each of their probes.
 struct HeldShares {
   Floats from_first, from_second;
-  Bits unsure;  ///< Where it may cut a notch between two probes, or no parabola tells where it crosses.
+  Floats grazed;  ///< That share again, where no parabola tells well where the sweep crosses.
+  Bits notched;
 
   HWY_INLINE HeldShares(const float* clearances, Bits whole_gaps) {
     const Parabola gap(clearances);
@@ -29,8 +30,8 @@ struct HeldShares {
     const Floats held = hn::IfThenElse(mask_of(whole_gaps), all(1), partly);
     // At a graze, a slight error in the clearance moves the crossing far.
     const auto grazes = gap.misfit > all(0.15F) * hn::Abs(gap.second - gap.first);
-    unsure = bits_of(hn::AndNot(hn::Or(holds_first, holds_second), gap.dips())) |
-             bits_of(hn::And(hn::Xor(holds_first, holds_second), grazes));
+    grazed = hn::IfThenElseZero(hn::And(hn::Xor(holds_first, holds_second), grazes), held);
+    notched = bits_of(hn::AndNot(hn::Or(holds_first, holds_second), gap.dips()));
     from_first = hn::IfThenElseZero(holds_first, held);
     from_second = hn::IfThenElseZero(holds_second, held);
   }
@@ -56,7 +57,7 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
   cleared.touched = cleared.open & (held_probes | held_probes >> 1);
   cleared.unsure = 0;
   for (std::size_t i = 0; i < kProbes; i += lanes()) {
-    Floats first[]{zero(), zero(), zero()}, second[]{zero(), zero(), zero()};
+    Floats first[]{zero(), zero(), zero()}, second[]{zero(), zero(), zero()}, grazed[]{zero(), zero()};
     const Bits touched = cleared.touched & ((1U << lanes()) - 1) << i;
     for (std::size_t k = 0; k < chosen.size() && touched != 0; ++k) {
       const Held held = cleared.held[k];
@@ -72,7 +73,9 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
         include(somewhere, hn::Min(start.from_first, end.from_first),
                 hn::Min(start.from_second, end.from_second));
       if (serves == NearSweep::Serves::stretch) continue;
-      cleared.unsure |= touched & (start.unsure | end.unsure) << i;
+      cleared.unsure |= touched & (start.notched | end.notched) << i;
+      grazed[at_start] = hn::Max(grazed[at_start], start.grazed);
+      grazed[at_end] = hn::Max(grazed[at_end], end.grazed);
       include(at_start, start.from_first, start.from_second);
       include(at_end, end.from_first, end.from_second);
     }
@@ -85,6 +88,11 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
       cleared.unsure |=
           touched & bits_of(hn::And(is_between, hn::Abs(first[when] + second[when] - all(0.9F)) < all(0.2F)))
                         << i;
+    }
+    // So it does where the sweep that reaches farthest only grazes the ring.
+    for (const When when : {at_start, at_end}) {
+      const auto is_farthest = hn::Or(grazed[when] == first[when], grazed[when] == second[when]);
+      cleared.unsure |= touched & bits_of(hn::And(is_farthest, grazed[when] > zero())) << i;
     }
     store(hn::Max(first[at_start], first[at_end]), &cleared.from_first[throughout][i]);
     store(hn::Max(second[at_start], second[at_end]), &cleared.from_second[throughout][i]);
@@ -154,8 +162,7 @@ Bits RingTracer::gaps_outside_solid(const Ring& ring, Bits gaps, float top_mm) c
 void RingTracer::trace(const Ring& ring, Bits open, std::span<const NearSweep> sweeps,
                        std::span<const std::uint32_t> chosen, RingWood& wood) {
   sweeps_ = sweeps;
-  chosen_ = chosen;
-  trace(ring, open, wood, whole_);
+  trace(ring, open, chosen, wood, whole_);
   // The outermost probes stand for the edges of the front. There a narrow arc is far thinner than a sliver.
   const float half_rad = ring.step_rad * (kProbes - 1) / 2, middle_rad = ring.first_rad + half_rad;
   const float last_rad = half_rad - 1e-5F, front_rad = half_rad / Ring::kProbedShare;
@@ -177,9 +184,10 @@ void RingTracer::trace(const Ring& ring, Bits open, std::span<const NearSweep> s
   if (wood.arcs[somewhere].count == 0) wood.gaps = 0;
 }
 
-void RingTracer::trace(const Ring& ring, Bits open, RingWood& wood, Cleared& cleared) {
+void RingTracer::trace(const Ring& ring, Bits open, std::span<const std::uint32_t> chosen, RingWood& wood,
+                       Cleared& cleared) {
   cleared.open = open;
-  HWY_DYNAMIC_DISPATCH(clear_ring)(*stretch_, ring, sweeps_, chosen_, cleared);
+  HWY_DYNAMIC_DISPATCH(clear_ring)(*stretch_, ring, sweeps_, chosen, cleared);
   if (solid_ != nullptr) clear_by_solid(ring, cleared);
   const bool is_whole_ring = &cleared == &whole_;
   const auto azimuth_rad = [&](float probe) { return ring.first_rad + probe * ring.step_rad; };
@@ -189,8 +197,12 @@ void RingTracer::trace(const Ring& ring, Bits open, RingWood& wood, Cleared& cle
     const Bits gaps = ((1U << run) - 1) << gap;
     open &= ~gaps;
     if (is_whole_ring && (cleared.unsure & gaps) != 0) {
-      trace({ring.radius_mm, ring.height_mm, azimuth_rad(gap), ring.step_rad / (kProbes - 1)}, kAllGaps, wood,
-            closer_);
+      beside_.clear();
+      for (std::size_t k = 0; k < chosen.size(); ++k) {
+        if ((cleared.held[k].any_probes() & probes_beside(gaps)) != 0) beside_.push_back(chosen[k]);
+      }
+      trace({ring.radius_mm, ring.height_mm, azimuth_rad(gap), ring.step_rad / (kProbes - 1)}, kAllGaps,
+            beside_, wood, closer_);
     } else {
       const float touched = (cleared.touched & gaps) != 0 ? 1 : 0;
       for (std::size_t when = 0; when < kWhens; ++when) {

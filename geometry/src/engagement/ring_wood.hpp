@@ -66,7 +66,8 @@ class RingTracer {
   Bits gaps_outside_solid(const Ring& ring, Bits gaps, float top_mm) const;
 
  private:
-  void trace(const Ring& ring, Bits open, RingWood& wood, Cleared& cleared);
+  void trace(const Ring& ring, Bits open, std::span<const std::uint32_t> chosen, RingWood& wood,
+             Cleared& cleared);
   /// In the stock's frame.
   Vec3 probe_at(const Ring& ring, std::uint32_t probe, std::size_t end) const;
   void clear_by_solid(const Ring& ring, Cleared& cleared) const;
@@ -74,8 +75,8 @@ class RingTracer {
   const Stretch* stretch_ = nullptr;
   const Stock* solid_ = nullptr;
   std::span<const NearSweep> sweeps_;
-  std::span<const std::uint32_t> chosen_;
-  Cleared whole_{}, closer_{};  ///< For a whole ring, and for a closer look at one gap.
+  std::vector<std::uint32_t> beside_;  ///< The sweeps beside the gap that gets a closer look.
+  Cleared whole_{}, closer_{};         ///< For a whole ring, and for a closer look at one gap.
 };
 
 }  // namespace grainforce::geometry
