@@ -5,7 +5,7 @@
 namespace grainforce::test {
 
 /// RandomJob's cutter on a round or square blank: rings, spirals, tapers, cuts beside the axis and close to
-/// it, indexed passes, and runs of short moves.
+/// it, indexed passes, passes that are cut again, and runs of short moves.
 class RandomRotaryJob : public RandomJob {
  public:
   explicit RandomRotaryJob(unsigned seed)
@@ -42,7 +42,7 @@ class RandomRotaryJob : public RandomJob {
 
   void add_turning_moves() {
     const Vec3 step{between(-1.5, 1.5) * diameter_mm_, 0, 0};
-    switch (pick(8)) {
+    switch (pick(9)) {
       case 0:
         return start_anew();
       case 1:
@@ -59,6 +59,13 @@ class RandomRotaryJob : public RandomJob {
         for (int i = 0; i < 8; ++i)
           turn_to("G1", at_ + step * 0.1 + Vec3{0, 0, between(-1, 1) * roughness_mm}, by_deg);
         return;
+      }
+      case 6: {
+        const Vec3 from = at_, to{at_.x + step.x, at_.y, height()}, lower{0, 0, pick(2) * spread(0.02, 0.3)};
+        const double by_deg = some_turn();
+        turn_to("G1", to, by_deg);
+        turn_to("G1", from - lower, -by_deg);
+        return turn_to("G1", to + step * 0.2, by_deg);
       }
       default:
         return turn_to("G1", at_, some_turn());

@@ -92,8 +92,9 @@ struct TurningPass : Pass {
       return Spin::slight(along, (0.5 - t) * turn_rad)(point) - from - (to - from) * t +
              Vec3{0, 0, margin_mm};
     };
+    // Any place under the tip is worse than any above it, or the search could settle in a second hollow.
     const auto outside = [&](Vec3 offset) {
-      return std::max(-offset.z, norm_xy(offset) - margin_mm - tool->radius_at(std::max(offset.z, 0.0)));
+      return offset.z < 0 ? 1e4 - offset.z : norm_xy(offset) - margin_mm - tool->radius_at(offset.z);
     };
     // How far the point can move past the tool on the whole pass, sideways and upward.
     const double aside_mm = std::abs(point[1 - along]), up_mm = std::abs(point.z), rad = std::abs(turn_rad);

@@ -12,11 +12,12 @@ EngagementSize size_of(const geometry::Engagement& engagement, float lag_rad_mm,
   const auto force_of = [&](float chip_share) {
     return chip_share + edge_share * std::min(1.0F, chip_share / fade_share);
   };
+  const bool tilts = engagement.tilting != Vec3{};
   EngagementSize size;
   for (const geometry::EngagedArc& arc : engagement.arcs) {
     const float angle_rad = arc.to_rad - arc.from_rad;
     float sideways = level * arc.sin_kappa, front_rad = heading_rad;
-    if (engagement.tilting != Vec3{}) {
+    if (tilts) {
       const Vec3 front = engagement.direction * arc.sin_kappa + engagement.tilting * arc.tilting_lever_mm();
       sideways = static_cast<float>(norm_xy(front));
       front_rad = quick_atan2(front.y, front.x);

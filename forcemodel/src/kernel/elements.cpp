@@ -31,7 +31,7 @@ HWY_INLINE void append(Elements& e, const Strips& strips, std::size_t part, Floa
   Floats slant = hn::MulAdd(outward, all(strip.cos_kappa), all(strips.rising_share * strip.sin_kappa)) *
                  all(strip.kappa_slant_rad);
   Floats falling = sine * all(strips.level_share * strip.sin_kappa);  // With the azimuth.
-  if (strips.tilts()) {
+  if (strips.tilts) [[unlikely]] {
     const Floats ahead = all(strips.tilting_ahead), left = all(strips.tilting_left);
     const Floats gain = hn::MulAdd(cosine, ahead, sine * left), lever_mm = all(strip.tilting_lever_mm());
     at_middle = hn::MulAdd(gain, lever_mm, at_middle);

@@ -47,8 +47,9 @@ void Strips::divide(const geometry::Engagement& engagement, const Cutter& cutter
   heading_rad = quick_atan2(engagement.direction.y, engagement.direction.x);
   level_share = norm_xy(engagement.direction);
   rising_share = engagement.direction.z;
-  tilting_ahead = tilting_left = 0;
-  if (const Vec3 tilting = engagement.tilting; tilting != Vec3{}) {
+  const Vec3 tilting = engagement.tilting;
+  tilts = tilting != Vec3{};
+  if (tilts) {
     const auto [sine, cosine] = quick_sin_cos(heading_rad);
     tilting_ahead = tilting.x * cosine + tilting.y * sine;
     tilting_left = hand * (tilting.y * cosine - tilting.x * sine);
@@ -160,7 +161,7 @@ Strips::Thickest Strips::thickest() const {
     for (const float up : {0.5F, 0.0F, -0.5F}) {
       const float turn_rad = up * strip.kappa_slant_rad, keep = 1 - turn_rad * turn_rad / 2;
       float sideways = level_share * (keep * strip.sin_kappa + turn_rad * strip.cos_kappa), front_rad = 0;
-      if (tilts()) {
+      if (tilts) {
         const float lever_mm = strip.tilting_lever_mm() + up * strip.lever_slant_mm();
         const float ahead = sideways + lever_mm * tilting_ahead, left = lever_mm * tilting_left;
         const float middle_rad = 0.5F * (strip.from_rad + strip.to_rad);
@@ -176,7 +177,7 @@ Strips::Thickest Strips::thickest() const {
     }
   }
   // Rounding must put no feed per tooth over a limit that it equals.
-  if (!tilts()) most.chip_share = std::min(most.chip_share, 1 - 1e-6F);
+  if (!tilts) most.chip_share = std::min(most.chip_share, 1 - 1e-6F);
   return most;
 }
 

@@ -52,11 +52,10 @@ struct Strips {
   /// Whether the tool can be in wood at two places more than a right angle apart at once.
   bool may_oppose() const;
 
-  bool tilts() const { return tilting_ahead != 0 || tilting_left != 0; }
-
   float hand = 1;  ///< 1 under M3, −1 under M4.
   float heading_rad = 0;
-  float level_share = 0, rising_share = 0;    ///< Of the direction of travel.
+  float level_share = 0, rising_share = 0;  ///< Of the direction of travel.
+  bool tilts = false;
   float tilting_ahead = 0, tilting_left = 0;  ///< geometry::Engagement::tilting
   float pitch_rad = 0, lag_rad_mm = 0;
   float widest_step_rad = 0;  ///< Between two places at which the wood is asked.

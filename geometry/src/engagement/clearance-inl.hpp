@@ -6,6 +6,8 @@
 #define GRAINFORCE_CLEARANCE_INL
 #endif
 
+#include <utility>
+
 #include "base/lanes-inl.hpp"
 #include "engagement/near_sweep.hpp"
 
@@ -117,19 +119,118 @@ HWY_INLINE Floats distance2_from(const NearSweep& sweep, Floats to_foot, Floats 
   return hn::IfThenElse(is_abreast, outside * outside, squares(along - half, beside));
 }
 
+/// A winding has no closed form: bisect for the place of the tool that reaches farthest over a point.
+class WindingClearance {
+ public:
+  static constexpr std::size_t kMostVectors = 2 * kProbes / hn::MaxLanes(FloatTag());
+
+  explicit WindingClearance(const NearSweep& sweep) : sweep_(sweep) {}
+
+  HWY_INLINE Floats operator()(Seen at) const {
+    Floats clearance;
+    find(&at, 1, &clearance);
+    return clearance;
+  }
+
+  /// For several vectors at once, since each step waits for the one before it.
+  HWY_NOINLINE void find(const Seen* points, std::size_t count, Floats* clearances) const {
+    const Outline& tool = *sweep_.tool;
+    const float wider_mm = sweep_.wider_mm;
+    if (tool.nose == Outline::Nose::ball) {
+      const Floats centre = all(tool.corner + wider_mm), radius2 = centre * centre;
+      return bisect(
+          points, count, clearances,
+          [&](Place at) HWY_ATTR { return at.leaving < hn::Max(zero(), centre - at.rise) * at.rising; },
+          [&](Place at) HWY_ATTR {
+            const Floats below = hn::Max(zero(), centre - at.rise);
+            return hn::MulAdd(below, below, at.distance2 - radius2);
+          });
+    }
+    const auto clearance_at = [&](Place at) HWY_ATTR {
+      return hn::IfThenElse(at.rise < zero(), at.distance2 + all(tool.radius * tool.radius),
+                            at.distance2 - radius2_at(tool, wider_mm, at.rise));
+    };
+    if (tool.nose == Outline::Nose::flat) {
+      return bisect(
+          points, count, clearances,
+          [&](Place at)
+              HWY_ATTR { return hn::IfThenElse(at.rise < zero(), hn::Neg(at.rising), at.leaving) < zero(); },
+          clearance_at);
+    }
+    // Whether the tool's radius grows faster than its axis moves off.
+    const auto gains = [&](Place at) HWY_ATTR {
+      const auto on_corner = at.rise < all(tool.joint_height);
+      const Floats widening =
+          at.rising * hn::IfThenElse(on_corner, all(tool.corner) - at.rise,
+                                     hn::IfThenElseZero(at.rise < all(tool.height), all(tool.spread)));
+      const Floats per2 = hn::IfThenElse(on_corner, at.rise * (all(2 * tool.corner) - at.rise), all(1));
+      const Floats losing =
+          hn::MulSub(at.leaving * hn::Abs(at.leaving), per2, widening * hn::Abs(widening) * at.distance2);
+      return hn::IfThenElse(at.rise < zero(), hn::Neg(at.rising), losing) < zero();
+    };
+    bisect(points, count, clearances, gains, clearance_at);
+  }
+
+ private:
+  /// A point as the tool sees it from one place, and how that changes along the winding.
+  struct Place {
+    Floats distance2, leaving;  ///< From the tool's axis, and half its derivative.
+    Floats rise, rising;
+  };
+
+  /// `share` is from the winding's middle.
+  HWY_INLINE Place place_of(const Winding& winding, Seen at, Floats share) const {
+    const Floats turn = all(winding.turn_rad), angle = share * turn, angle2 = angle * angle;
+    const auto series = [&](float a, float b, float c) HWY_ATTR {
+      return angle2 * hn::MulAdd(hn::MulAdd(all(c), angle2, all(b)), angle2, all(a));
+    };
+    const Floats sine = hn::MulAdd(series(-1 / 6.0F, 1 / 120.0F, -1 / 5040.0F), angle, angle);
+    const Floats drop = series(-1 / 2.0F, 1 / 24.0F, -1 / 724.0F);  // The cosine, less 1.
+    const Floats along = hn::MulAdd(share, all(winding.along_mm), at.to_foot);
+    const Floats aside = hn::MulAdd(at.rise, sine, hn::MulAdd(at.beside, drop, at.beside));
+    const Floats up = hn::NegMulAdd(at.beside, sine, hn::MulAdd(at.rise, drop, at.rise));
+    const Floats beside = aside - hn::MulAdd(share, all(winding.drift_mm), all(winding.aside_mm));
+    const Floats drifting = hn::MulSub(up, turn, all(winding.drift_mm));
+    return {squares(along, beside), hn::MulAdd(along, all(winding.along_mm), beside * drifting),
+            up - hn::MulAdd(share, all(winding.rise_mm), all(winding.height_mm - sweep_.wider_mm)),
+            hn::NegMulAdd(aside, turn, all(-winding.rise_mm))};
+  }
+
+  template <typename Gains, typename ClearanceAt>
+  HWY_INLINE void bisect(const Seen* points, std::size_t count, Floats* clearances, const Gains& gains,
+                         const ClearanceAt& clearance_at) const {
+    const Winding winding = *sweep_.winding;
+    Floats shares[kMostVectors];
+    for (std::size_t i = 0; i < count; ++i) shares[i] = zero();
+    float step = 0.5F;
+    for (int halving = 0; halving < winding.halvings; ++halving) {
+      step /= 2;
+      for (std::size_t i = 0; i < count; ++i)
+        shares[i] += hn::IfThenElse(gains(place_of(winding, points[i], shares[i])), all(step), all(-step));
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      clearances[i] = hn::Min(clearance_at(place_of(winding, points[i], shares[i] - all(step))),
+                              clearance_at(place_of(winding, points[i], shares[i] + all(step))));
+    }
+  }
+
+  const NearSweep& sweep_;
+};
+
 template <typename Use>
 HWY_INLINE auto with_clearance(const NearSweep& sweep, const Use& use) {
   if (sweep.kind == NearSweep::Kind::sloping) return with_sloping_clearance(sweep, use);
-  if (sweep.kind == NearSweep::Kind::stock_face)
-    return use([&](Seen at) HWY_ATTR { return at.beside - all(sweep.wider_mm); });
-  if (sweep.kind == NearSweep::Kind::round_stock) {
-    const float radius_mm = sweep.arc_radius_mm - sweep.wider_mm;
+  if (sweep.kind <= NearSweep::Kind::level_arc) {
     return use([&](Seen at) HWY_ATTR {
-      return (all(radius_mm * radius_mm) - squares(at.beside, at.rise)) * all(0.5F / radius_mm);
+      return distance2_from(sweep, at.to_foot, at.beside) - radius2_at(*sweep.tool, sweep.wider_mm, at.rise);
     });
   }
+  if (sweep.kind == NearSweep::Kind::winding) return use(WindingClearance(sweep));
+  if (sweep.kind == NearSweep::Kind::stock_face)
+    return use([&](Seen at) HWY_ATTR { return at.beside - all(sweep.wider_mm); });
+  const float radius_mm = sweep.arc_radius_mm - sweep.wider_mm;
   return use([&](Seen at) HWY_ATTR {
-    return distance2_from(sweep, at.to_foot, at.beside) - radius2_at(*sweep.tool, sweep.wider_mm, at.rise);
+    return (all(radius_mm * radius_mm) - squares(at.beside, at.rise)) * all(0.5F / radius_mm);
   });
 }
 
@@ -157,10 +258,10 @@ struct Probes {
     }
   }
 
-  HWY_INLINE Seen seen(const NearSweep& sweep, std::size_t end, std::size_t i) const {
+  HWY_INLINE Seen seen(const NearSweep& sweep, std::size_t end, std::size_t i, bool is_tilted) const {
     const NearSweep::View& view = sweep.views[end];
     Floats x = load(&x_mm[i]), y = load(&y_mm[i]), rise = all(height_mm - view.foot_mm);
-    if (sweep.is_tilted) {
+    if (is_tilted) {
       const auto [sine, cosine] = view.tilt;
       const Floats aside = hn::MulAdd(x, all(across.x), y * all(across.y));
       const Floats shift = hn::MulSub(aside, all(cosine - 1), all(height_mm * sine));
@@ -216,13 +317,33 @@ HWY_INLINE Held measure(const NearSweep& sweep, const ClearanceOf& clearance_of,
   const Floats slack = all(2.6F * probes.bulge_mm * (sweep.tool != nullptr ? sweep.tool->radius : 1));
   const Bits wanted = probes_beside(open >> 1 | open << 1) | open;
   AtEnds<Bits> inside{}, shallow{};
-  for (std::size_t i = 0; i < kProbes; i += lanes()) {
-    if (!has_any(wanted, i)) continue;
-    for (const std::size_t end : {kStart, kEnd}) {
-      const Floats value = clearance_of(probes.seen(sweep, end, i));
-      store(value, clearance[end].probes() + i);
-      inside[end] |= bits_of(value < zero()) << i;
-      shallow[end] |= bits_of(hn::Abs(value) < slack) << i;
+  const auto for_each_wanted = [&](const auto& visit) HWY_ATTR {
+    for (std::size_t i = 0; i < kProbes; i += lanes()) {
+      if (!has_any(wanted, i)) continue;
+      for (const std::size_t end : {kStart, kEnd}) visit(end, i);
+    }
+  };
+  const auto keep = [&](std::size_t end, std::size_t i, Floats value) HWY_ATTR {
+    store(value, clearance[end].probes() + i);
+    inside[end] |= bits_of(value < zero()) << i;
+    shallow[end] |= bits_of(hn::Abs(value) < slack) << i;
+  };
+  if constexpr (std::is_same_v<ClearanceOf, WindingClearance>) {
+    Seen points[WindingClearance::kMostVectors];
+    Floats values[WindingClearance::kMostVectors];
+    std::size_t count = 0;
+    for_each_wanted([&](std::size_t end, std::size_t i)
+                        HWY_ATTR { points[count++] = probes.seen(sweep, end, i, true); });
+    clearance_of.find(points, std::exchange(count, 0), values);
+    for_each_wanted([&](std::size_t end, std::size_t i) HWY_ATTR { keep(end, i, values[count++]); });
+  } else if (sweep.is_tilted) {
+    for_each_wanted([&](std::size_t end, std::size_t i)
+                        HWY_ATTR { keep(end, i, clearance_of(probes.seen(sweep, end, i, true))); });
+  } else {
+    for (std::size_t i = 0; i < kProbes; i += lanes()) {
+      if (!has_any(wanted, i)) continue;
+      for (const std::size_t end : {kStart, kEnd})
+        keep(end, i, clearance_of(probes.seen(sweep, end, i, false)));
     }
   }
   // On a slope, the disc that reaches farthest can leap along a torus or a cone.

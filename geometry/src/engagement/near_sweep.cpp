@@ -77,6 +77,36 @@ void append_mantle(const Box& box, const Stretch& stretch, std::vector<NearSweep
                 sweeps);
 }
 
+void append_winding(const SweepTree& tree, const Stretch& stretch, std::uint32_t chain_number,
+                    float margin_mm, std::vector<NearSweep>& sweeps) {
+  const Chain& chain = tree.chains[chain_number];
+  const ChainAngle& stand = tree.angles[chain_number];
+  const StockAxis& axis = *stretch.axis;
+  const AtEnds<Vec3> tips = tips_at(stand.angle, stretch);
+  Vec3 foot = axis.through;
+  foot[axis.along] = stand.winding.middle_mm;
+  NearSweep& sweep = sweeps.emplace_back(NearSweep{.tool = chain.tool,
+                                                   .kind = NearSweep::Kind::winding,
+                                                   .chain = chain_number,
+                                                   .wider_mm = margin_mm,
+                                                   .winding = &stand.winding});
+  set_views(sweep, stretch, tips, Offset::of(foot - tips[kEnd]), axis.direction().x, axis.direction().y);
+  set_tilts(sweep, stand.angle, stretch);
+  if (!stand.winding.is_long) return allow_for_bow(stretch.bow_mm, 0, sweeps);
+  // In its own terms a probe keeps a straight way, unless the tip moves across the axis, or to or from it.
+  const auto [start, end] = stretch.tips;
+  const Vec3 step = cross(axis.direction(), end - start);
+  const double aside_mm = std::max(std::abs(dot(start - axis.through, axis.across())),
+                                   std::abs(dot(end - axis.through, axis.across())));
+  const double nearest_mm =
+      std::max<double>(stand.winding.lowest_mm(), std::min(start.z, end.z) - axis.through.z);
+  // The sine of the angle between the step and the way to the axis, and the winding's own share of the bow.
+  const double slant = std::abs(step.z) / (norm(step) + 1e-20) +
+                       (aside_mm + stretch.tool->radius + chain.tool->radius) / nearest_mm;
+  allow_for_bow(static_cast<float>(dot(step, step) * slant / (4 * nearest_mm)) + stretch.path_bow_mm, 0,
+                sweeps);
+}
+
 }  // namespace
 
 // A ring cuts where sideways · cos(azimuth) is above `rising`.
@@ -108,18 +138,17 @@ void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t c
   const float margin_mm =
       std::min(std::max({2e-5F, 4e-6F * stretch.tool->radius, 0.002F * behind}), kSliverMm);
   AtEnds<Vec3> tips = stretch.tips;
-  float lift_mm = -margin_mm;
   if (stretch.axis != nullptr) {
+    if (tree.angles[chain_number].winding)
+      return append_winding(tree, stretch, chain_number, margin_mm, sweeps);
     tips = tips_at(tree.angles[chain_number].angle, stretch);
-    // There, too, a sweep must not reach lower for leaving out the tool's own turn.
-    if (behind < chain.tool->radius) lift_mm += chain.tool->flat * tree.angles[chain_number].turn_rad / 2;
   }
   const Offset origin = Offset::of(chain.origin - tips[kEnd]);
   const float run = of[run_mm][i], rise = of[slope][i], sagitta = of[sagitta_mm][i];
   const float foot_back = rise > 0 ? run : 0, sense = rise > 0 ? -1 : 1;
   const Offset foot{origin.x + of[end_x][i] - foot_back * of[unit_x][i],
                     origin.y + of[end_y][i] - foot_back * of[unit_y][i],
-                    origin.z + of[end_z][i] - foot_back * rise + lift_mm};
+                    origin.z + of[end_z][i] - foot_back * rise - margin_mm};
   NearSweep& sweep = sweeps.emplace_back(
       NearSweep{.tool = chain.tool,
                 .kind = rise != 0 ? NearSweep::Kind::sloping : NearSweep::Kind::level_line,

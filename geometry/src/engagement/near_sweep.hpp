@@ -35,6 +35,7 @@ struct Stretch {
   AtEnds<Rotation> angles;                    ///< Of the stock.
   float path_bow_mm = 0;                      ///< The part of the bow that is not from its turning.
   float tilt_rad = 0;                         ///< How far that turns.
+  float stock_turn_rad = 0;                   ///< The same, with its sign.
   float tilting_ahead = 0, tilting_left = 0;  ///< Engagement::tilting, from the heading.
   Offset back{};  ///< From the tip at the end to the wood that it was at, at the start.
 
@@ -44,7 +45,7 @@ struct Stretch {
 
 /// An earlier sweep, or the air beyond a face of the stock, as the probes of one stretch see it.
 struct NearSweep {
-  enum class Kind : std::uint8_t { level_line, level_arc, sloping, stock_face, round_stock };
+  enum class Kind : std::uint8_t { level_line, level_arc, sloping, winding, stock_face, round_stock };
   /// Where probes leave the straight way, a sweep is listed twice: shrunk by that much for the whole stretch,
   /// and as it is for the two ends.
   enum class Serves : std::uint8_t { all, stretch, ends };
@@ -68,6 +69,7 @@ struct NearSweep {
   float wider_mm;  ///< Than its tool.
   /// An arc's or a round stock's radius, and how far its centre is to the left of the chord.
   float arc_radius_mm, centre_mm;
+  const Winding* winding;  ///< Its views are of the axis, with the foot abreast of its middle.
 
   /// A level floor makes a step in the wood.
   bool leaves_step(const View& view) const {

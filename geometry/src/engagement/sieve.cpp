@@ -27,8 +27,12 @@ class NoseCells {
  public:
   HWY_INLINE NoseCells(const Stretch& stretch, float from_mm, float to_mm, std::size_t bands)
       : stretch_(stretch), rings_(bands + 1) {
+    // A tall side meets wood mostly at its foot, and a tall band there would border every pass above it.
+    const bool is_tall_side = bands == Sieve::kMostBands && from_mm > stretch.tool->length;
     for (std::size_t i = 0; i < rings_; ++i) {
       lengths_mm_[i] = i == bands ? to_mm : from_mm + (to_mm - from_mm) * i / bands;
+      if (is_tall_side && i > 0 && i < bands)
+        lengths_mm_[i] = from_mm + (to_mm - from_mm) / (1 << (bands - i));
       probes_[i].place(Ring::across_front(stretch, lengths_mm_[i]), stretch);
       open_[i + 1] = i < bands ? kAllGaps : 0;
     }
@@ -253,7 +257,7 @@ void sift_side(Sieve& sieve, const SweepTree& tree, const Stretch& stretch,
 HWY_INLINE bool crosses(const NearSweep& sweep, const Probes& probes) {
   return with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
     for (std::size_t i = 0; i < kProbes; i += lanes()) {
-      const Seen end = probes.seen(sweep, kEnd, i), start = probes.seen(sweep, kStart, i);
+      const Seen end = probes.seen(sweep, kEnd, i, false), start = probes.seen(sweep, kStart, i, false);
       const Seen way{start.to_foot - end.to_foot, start.beside - end.beside, start.rise - end.rise};
       const auto at = [&](Floats share) HWY_ATTR {
         const Floats held = clamp(share, zero(), all(1));
@@ -285,7 +289,7 @@ bool is_tip_held(const SweepTree& tree, const Stretch& stretch) {
            near &= near - 1) {
         append_sweep(tree, stretch, chain, std::countr_zero(near), sweeps);
         if (with_clearance(sweeps.back(), [&](const auto& clearance_of) HWY_ATTR {
-              return hn::GetLane(clearance_of(tip.seen(sweeps.back(), kEnd, 0))) < 0;
+              return hn::GetLane(clearance_of(tip.seen(sweeps.back(), kEnd, 0, sweeps.back().is_tilted))) < 0;
             }))
           return true;
         sweeps.clear();

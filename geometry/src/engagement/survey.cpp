@@ -194,7 +194,8 @@ void Survey::add_band(Band band) {
 float Survey::error_of(const Band& band, float off_rad, float shift_rad) const {
   const float width_mm = rings_[band.upper].length_mm - rings_[band.lower].length_mm;
   const float off_mm = width_mm * off_rad / (std::max(shift_rad, 2 * off_rad) + 1e-20F);
-  return (band.part == flat || stretch_->level_share < 0.3F ? kPlungeStrictness : 1) *
+  return ((band.part == flat && stretch_->tilt_rad == 0) || stretch_->level_share < 0.3F ? kPlungeStrictness
+                                                                                         : 1) *
          std::min(off_mm / (kLengthTolerance * in_wood_mm_ + 1e-20F),
                   off_rad / std::min(kAngleToleranceRad, mean_angle_rad_ / 20));
 }

@@ -14,14 +14,22 @@ void gather_groups(std::span<Item> items, std::size_t group, bool is_upright) {
   if (items.size() <= group) return;
   // Depth counts extra: passes at higher levels are then skipped together. A flat cutter's levels are thin.
   const auto middle_of = [is_upright](const Item& item) {
-    return Vec3{item.reach.min_x + item.reach.max_x, item.reach.min_y + item.reach.max_y,
-                is_upright ? (item.reach.taper > 0 ? 8 : 64) * item.reach.min_z
-                           : item.reach.min_z + item.reach.max_z};
+    const Reach& reach = item.reach;
+    return std::array{reach.min_x + reach.max_x, reach.min_y + reach.max_y,
+                      is_upright ? (reach.taper > 0 ? 8 : 64) * reach.min_z : reach.min_z + reach.max_z,
+                      is_upright ? 0 : 16 * reach.widest_z};
   };
-  Box middles;
-  for (const Item& item : items) middles.include(middle_of(item));
-  const Vec3 size = middles.max - middles.min;
-  const int axis = size.z > std::max(size.x, size.y) ? 2 : size.y > size.x ? 1 : 0;
+  auto least = middle_of(items[0]), most = least;
+  for (const Item& item : items) {
+    const auto middle = middle_of(item);
+    for (std::size_t i = 0; i < middle.size(); ++i) {
+      least[i] = std::min(least[i], middle[i]);
+      most[i] = std::max(most[i], middle[i]);
+    }
+  }
+  std::size_t axis = 0;
+  for (std::size_t i = 1; i < most.size(); ++i)
+    axis = most[i] - least[i] > most[axis] - least[axis] ? i : axis;
   const std::size_t half = (items.size() + group - 1) / group / 2 * group;
   std::nth_element(items.begin(), items.begin() + half, items.end(), [&](const Item& a, const Item& b) {
     return std::pair(middle_of(a)[axis], a.first_sweep) < std::pair(middle_of(b)[axis], b.first_sweep);
@@ -39,6 +47,31 @@ double stray_from_chord_mm(const Curve& arc) {
   const auto [inner_mm, outer_mm] = std::minmax({arc.radius_mm(), end_radius_mm(arc)});
   const double sweep = std::abs(arc.sweep_rad);
   return sweep * (outer_mm * sweep + 2 * (outer_mm - inner_mm)) / 8;
+}
+
+/// Around a box of the machine's frame, at every angle of a chain.
+Box box_in_stock(const Box& own, const StockAxis& axis, const ChainAngle& stand) {
+  if (!stand.winding) return axis.turned(own, stand.angle);
+  const Rotation half{std::cos(stand.winding.turn_rad / 2), std::sin(stand.winding.turn_rad / 2)};
+  Box box = axis.turned(own, stand.angle.less(half));
+  const Box last = axis.turned(own, stand.angle.less(half.reversed()));
+  // Each corner keeps within the tangents at the ends of its arc.
+  const Box middle = axis.turned(own, {stand.angle.cosine / half.cosine, stand.angle.sine / half.cosine});
+  for (const Vec3 corner : {last.min, last.max, middle.min, middle.max}) box.include(corner);
+  return box;
+}
+
+/// Whether both are windings along one way, in either direction, and the first is nowhere the higher.
+bool winds_under(const ChainAngle& low, const ChainAngle& high, double radius_mm) {
+  constexpr double kSameMm = kSliverMm / 10;
+  const Winding &a = low.winding, &b = high.winding;
+  const float sense = a.turn_rad * b.turn_rad > 0 ? 1 : -1;
+  const Rotation apart = low.angle.less(high.angle);
+  return a && b && apart.cosine > 0 &&
+         radius_mm * (std::abs(apart.sine) + std::abs(a.turn_rad - sense * b.turn_rad) / 2) < kSameMm &&
+         std::abs(a.middle_mm - b.middle_mm) + std::abs(a.along_mm - sense * b.along_mm) / 2 < kSameMm &&
+         std::abs(a.aside_mm - b.aside_mm) + std::abs(a.drift_mm - sense * b.drift_mm) / 2 < kSameMm &&
+         a.height_mm + std::abs(a.rise_mm - sense * b.rise_mm) / 2 < b.height_mm + kSameMm;
 }
 
 }  // namespace
@@ -71,9 +104,10 @@ Division SweepTree::division_of(const Motion& motion, const Profile& tool) const
     return static_cast<std::uint32_t>(std::clamp(std::ceil(exact - 1e-6), 1.0, 1e9));
   };
   if (axis && motion.turn.by_deg != 0) {
-    // A sweep leaves out the turn of the tool itself, which must stay small.
+    // The tool's own turn twists a short winding out of its convex shape.
     constexpr double kWidestTurnRad = 0.025;
     const double turn_rad = std::abs(radians(motion.turn.by_deg));
+    if (winds_over_axis(motion, tool)) return {count(turn_rad / Winding::kWidestTurnRad)};
     const double sideways_mm =
         path.is_arc() ? path.length_mm() : norm(cross(axis->direction(), path.to - path.from));
     const double stray_mm = turn_rad * (swing.radius_mm * turn_rad + 2 * sideways_mm) / 8 +
@@ -106,7 +140,7 @@ std::uint32_t SweepTree::add(const Motion& motion, const Profile& tool) {
   if (tool_ == nullptr || tool_->profile != &tool) tool_ = &outlines_.try_emplace(&tool, tool).first->second;
   if (axis) stand_at(motion.turn);
   if (motion.turn.by_deg != 0 && path.bounds().min.z < top_mm_) {
-    add_turning(motion, tool);
+    add_windings(motion, tool);
     return first;
   }
   if (!path.is_arc() || path.bounds().min.z >= top_mm_) {
@@ -136,23 +170,52 @@ std::uint32_t SweepTree::add(const Motion& motion, const Profile& tool) {
 }
 
 void SweepTree::stand_at(Turn turn) {
-  const ChainAngle angle{turn.at(0.5), static_cast<float>(std::abs(radians(turn.by_deg)))};
-  if (angle.angle != open_angle_.angle || angle.turn_rad != open_angle_.turn_rad) close_chain();
-  open_angle_ = angle;
+  const Rotation angle = turn.at(0.5);
+  if (angle != open_angle_.angle) close_chain();
+  open_angle_ = {angle};
   top_mm_ = stock_over(turn).max.z;
 }
 
-/// Each part becomes the tangent at its middle, to the tip's path in the stock's frame.
-void SweepTree::add_turning(const Motion& motion, const Profile& tool) {
+bool SweepTree::winds_over_axis(const Motion& motion, const Profile& tool) const {
+  const StockAxis& line = axis.value();
+  const auto is_over_axis = [&](Vec3 tip) {
+    return std::abs(dot(tip - line.through, line.across())) < 1e-6 &&
+           tip.z - line.through.z >= Winding::kLeastHeightRadii * tool.radius_mm();
+  };
+  return !motion.path.is_arc() && is_over_axis(motion.path.from) && is_over_axis(motion.path.to);
+}
+
+/// A long one reaches back over the one before it, so that no stretch falls between the two.
+void SweepTree::add_windings(const Motion& motion, const Profile& tool) {
+  constexpr double kPlacedWithinMm = 0.004;
+  const StockAxis& line = axis.value();
   const std::uint32_t count = division_of(motion, tool).count;
-  const double part_mm = length_over_stock_mm(motion.path, motion.turn, axis.value()) / count;
+  const double part_mm = length_over_stock_mm(motion.path, motion.turn, line) / count;
+  const bool is_long = winds_over_axis(motion, tool);
+  const double back_t =
+      !is_long ? 0 : EngagementFinder::kWidestTurnRad / std::abs(radians(motion.turn.by_deg));
+  close_chain();
   for (double part = 0; part < count; ++part) {
-    const double t = (part + 0.5) / count;
-    const Vec3 middle = motion.path.point_at(t);
-    const Vec3 half = velocity_over_stock(motion.path, motion.turn, axis.value(), t) * (0.5 / count);
-    stand_at(motion.turn.part(part / count, (part + 1) / count));
-    add_sweep({middle - half, middle + half}, tool, part_mm);
+    const double from_t = std::max(0.0, part / count - back_t), to_t = (part + 1) / count;
+    const Vec3 from = motion.path.point_at(from_t), to = motion.path.point_at(to_t);
+    const double turn_rad = radians(motion.turn.by_deg) * (to_t - from_t);
+    const double length_mm = norm(to - from) + swing.radius_mm * std::abs(turn_rad);
+    top_mm_ = stock_over(motion.turn.part(from_t, to_t)).max.z;
+    const Vec3 middle = (from + to) * 0.5 - line.through, step = to - from;
+    open_angle_ = {motion.turn.at((from_t + to_t) / 2),
+                   {.middle_mm = (from + to)[line.along] / 2,
+                    .aside_mm = static_cast<float>(dot(middle, line.across())),
+                    .height_mm = static_cast<float>(middle.z),
+                    .along_mm = static_cast<float>(step[line.along]),
+                    .drift_mm = static_cast<float>(dot(step, line.across())),
+                    .rise_mm = static_cast<float>(step.z),
+                    .turn_rad = static_cast<float>(turn_rad),
+                    .halvings = std::max(0, std::ilogb(length_mm / kPlacedWithinMm)),
+                    .is_long = is_long}};
+    add_sweep({from, to}, tool, part_mm);
+    close_chain();
   }
+  open_angle_ = {};
 }
 
 /// A chain ends where the path has turned by 60°, so that a path which is cut again falls into the same
@@ -230,10 +293,11 @@ std::size_t SweepTree::close_chain() {
   }
   if (axis) {
     const Reach& own = chain.reach;
-    const Box box = axis->turned({{own.min_x, own.min_y, own.min_z}, {own.max_x, own.max_y, own.max_z}},
-                                 open_angle_.angle);
+    const Box box = box_in_stock({{own.min_x, own.min_y, own.min_z}, {own.max_x, own.max_y, own.max_z}},
+                                 *axis, open_angle_);
     const Offset low = Offset::of(box.min), high = Offset::of(box.max);
-    chain.reach = {low.x, low.y, high.x, high.y, low.z, 0, 0, high.z};
+    chain.reach = {low.x, low.y, high.x, high.y, low.z, static_cast<float>(own.min_z - axis->through.z),
+                   0,     high.z};
     angles.push_back(open_angle_);
   }
   chains.push_back(chain);
@@ -251,6 +315,9 @@ std::size_t SweepTree::forget_chains_from(std::size_t first) {
 bool SweepTree::outdoes(std::uint32_t later_chain, std::uint32_t earlier_chain) const {
   using enum ChainSweeps::Field;
   const Chain &later = chains[later_chain], &earlier = chains[earlier_chain];
+  if (axis && (angles[later_chain].winding || angles[earlier_chain].winding))
+    return later.tool == earlier.tool &&
+           winds_under(angles[later_chain], angles[earlier_chain], swing.radius_mm);
   if (axis && angles[later_chain].angle != angles[earlier_chain].angle) return false;
   if (later.tool != earlier.tool || later.count != earlier.count || later.origin.x != earlier.origin.x ||
       later.origin.y != earlier.origin.y)
@@ -274,10 +341,16 @@ void SweepTree::find_outdone_chains() {
   for (std::uint32_t i = 0; i < chains.size(); ++i) {
     const Chain& chain = chains[i];
     const auto first = [&](ChainSweeps::Field field) { return sweeps_of(chain)[field][0]; };
-    std::uint32_t& slot = latest[hash_of({chain.origin.x, chain.origin.y,
-                                          first(ChainSweeps::end_x) + first(ChainSweeps::unit_x),
-                                          first(ChainSweeps::unit_y) + first(ChainSweeps::run_mm)}) &
-                                 (latest.size() - 1)];
+    const auto way_of = [](const ChainAngle& stand) {
+      return hash_of({std::round(1e3 * stand.winding.middle_mm), std::round(1e4 * (2 + stand.angle.cosine)),
+                      std::round(1e4 * (2 + stand.angle.sine))});
+    };
+    const std::size_t way =
+        axis && angles[i].winding
+            ? way_of(angles[i])
+            : hash_of({chain.origin.x, chain.origin.y, first(ChainSweeps::end_x) + first(ChainSweeps::unit_x),
+                       first(ChainSweeps::unit_y) + first(ChainSweeps::run_mm)});
+    std::uint32_t& slot = latest[way & (latest.size() - 1)];
     if (slot < i && chains[slot].outdone_at <= chain.outdone_at && outdoes(i, slot))
       chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
     slot = i;
@@ -308,9 +381,10 @@ SweepTree::Item SweepTree::build_branch(std::span<Item> items) {
                            ? items[first]
                            : build_branch(items.subspan(first, std::min(group, items.size() - first))));
   }
-  std::sort(children.begin(), children.end(), [](const Item& a, const Item& b) {
-    return std::pair(a.reach.min_z, b.first_sweep) < std::pair(b.reach.min_z, a.first_sweep);
-  });
+  std::sort(children.begin(), children.end(),
+            [depth = axis ? &Reach::widest_z : &Reach::min_z](const Item& a, const Item& b) {
+              return std::pair(a.reach.*depth, b.first_sweep) < std::pair(b.reach.*depth, a.first_sweep);
+            });
 
   Branch& branch = branches[index];
   branch.holds_chains = group == 1;

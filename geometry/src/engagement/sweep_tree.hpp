@@ -9,6 +9,7 @@
 
 #include "base/curve.hpp"
 #include "engagement/outline.hpp"
+#include "engagement/winding.hpp"
 #include "geometry/swept_volume.hpp"
 
 namespace grainforce::geometry {
@@ -34,7 +35,9 @@ struct Reach {
   float min_x, min_y, max_x, max_y, min_z;
   /// Below `widest_z` a pointed or round tool's reach draws in, by `taper` for each mm.
   float widest_z, taper;
-  float max_z = 0;  ///< Only where the stock turns. The box is then in the stock's frame.
+  /// Only where the stock has an axis. The box is then in the stock's frame, and has no taper. `widest_z` is
+  /// then the tip's least height over the axis: nothing nearer to that is reached.
+  float max_z = 0;
 
   void include(const Reach& other);
 };
@@ -77,7 +80,8 @@ struct Chain {
 /// How the stock stood for a chain, whose sweeps are in the machine's frame at that angle.
 struct ChainAngle {
   Rotation angle;
-  float turn_rad = 0;  ///< How far it turned meanwhile. The sweep leaves that out, and stands at the middle.
+  Winding
+      winding;  ///< Where it turned meanwhile. That is the chain's only sweep, and `angle` is at its middle.
 };
 
 /// A node of the bounding-box hierarchy over the chains. Its children come deepest first: they remove the
@@ -94,7 +98,7 @@ struct alignas(64) Branch {
 };
 
 /// How a move is divided into sweeps of equal length: a line is one, a level arc is arcs of a quarter turn at
-/// most, and any other arc is chords, as is a move on which the stock turns.
+/// most, and any other arc is chords. A move on which the stock turns is windings.
 struct Division {
   std::uint32_t count = 1;
   bool into_chords = false;
@@ -143,7 +147,8 @@ struct SweepTree {
     std::uint32_t index;
   };
 
-  void add_turning(const Motion& motion, const Profile& tool);
+  bool winds_over_axis(const Motion& motion, const Profile& tool) const;
+  void add_windings(const Motion& motion, const Profile& tool);
   void stand_at(Turn turn);
   void add_sweep(const Curve& path, const Profile& tool, double travelled_mm);
   bool turns_away(const Curve& path);

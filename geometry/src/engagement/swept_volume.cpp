@@ -41,11 +41,19 @@ void SweptVolume::finish() { tree_->finish(); }
 bool SweptVolume::removes(Vec3 point) const {
   static const Profile any_tool = Profile::flat(1);
   static const Outline outline(any_tool);
-  return is_tip_held(*tree_, {.tool = &outline,
-                              .tips = {point, point},
-                              .first_uncut = static_cast<std::uint32_t>(tree_->travel_mm.size() - 1),
-                              .travel_mm = tree_->travel_mm.back() + kFar,
-                              .axis = tree_->axis ? &*tree_->axis : nullptr});
+  Stretch stretch{.tool = &outline,
+                  .tips = {point, point},
+                  .first_uncut = static_cast<std::uint32_t>(tree_->travel_mm.size() - 1),
+                  .travel_mm = tree_->travel_mm.back() + kFar};
+  if (const std::optional<StockAxis>& axis = tree_->axis) {
+    // Windings are sought from over the axis, so the stock is turned to bring the point there.
+    stretch.axis = &*axis;
+    const Vec3 out = point - axis->through;
+    if (const double radius_mm = axis->distance_mm(point); radius_mm > 0)
+      stretch.angles.fill({out.z / radius_mm, -dot(out, axis->across()) / radius_mm});
+    stretch.tips.fill(axis->turned(point, stretch.angles[kEnd].reversed()));
+  }
+  return is_tip_held(*tree_, stretch);
 }
 
 struct EngagementFinder::State {
@@ -105,7 +113,8 @@ void EngagementFinder::State::turn_stock(const Motion& motion, const StockAxis& 
   const auto& [path, turn] = motion;
   stretch.axis = &axis;
   stretch.angles = {turn.at(from_t), turn.at(to_t)};
-  stretch.tilt_rad = std::abs(radians(turn.by_deg) * (to_t - from_t));
+  stretch.stock_turn_rad = radians(turn.by_deg) * (to_t - from_t);
+  stretch.tilt_rad = std::abs(stretch.stock_turn_rad);
   found.at_start.stock_angle = stretch.angles[kStart];
   found.at_end.stock_angle = stretch.angles[kEnd];
   found.somewhere.stock_angle = found.throughout.stock_angle = turn.at(0.5 * (from_t + to_t));

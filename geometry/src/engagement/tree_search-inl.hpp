@@ -22,17 +22,64 @@ struct Rectangle {
   }
 };
 
+/// Where some probes are round the stock's axis, at the two ends of a stretch.
+struct AroundAxis {
+  float min_along_mm, max_along_mm;  ///< From the tip at the end.
+  float min_rad, max_rad;  ///< How far the stock must turn on from there, to bring them over the axis.
+  float farthest_mm;
+
+  /// The probes lie in a rectangle about the tool's axis.
+  HWY_NOINLINE static AroundAxis of(const Stretch& stretch, bool with_start, const Rectangle& own,
+                                    float height_mm) {
+    const StockAxis& axis = *stretch.axis;
+    const bool along_x = axis.along == 0;
+    AroundAxis around{kFar, -kFar, kFar, -kFar, 0};
+    for (std::size_t end = with_start ? kStart : kEnd; end <= kEnd; ++end) {
+      const Offset tip = Offset::of(stretch.tips[end] - axis.through);
+      const auto shift_mm =
+          static_cast<float>(stretch.tips[end][axis.along] - stretch.tips[kEnd][axis.along]);
+      around.min_along_mm = std::min(around.min_along_mm, shift_mm + (along_x ? own.min_x : own.min_y));
+      around.max_along_mm = std::max(around.max_along_mm, shift_mm + (along_x ? own.max_x : own.max_y));
+      const float least_mm = along_x ? -tip.y - own.max_y : tip.x + own.min_x;
+      const float most_mm = along_x ? -tip.y - own.min_y : tip.x + own.max_x;
+      const float up_mm = tip.z + height_mm, turned_rad = end == kStart ? stretch.stock_turn_rad : 0;
+      around.farthest_mm = std::max(
+          around.farthest_mm, std::sqrt(std::max(least_mm * least_mm, most_mm * most_mm) + up_mm * up_mm));
+      // No less than the arc tangent.
+      const auto angle_rad = [up_mm](float mm) {
+        return up_mm <= 0 ? kHalfTurnRad : mm / (mm > 0 ? up_mm : up_mm + mm * mm / up_mm);
+      };
+      around.min_rad = std::min(around.min_rad, -angle_rad(-least_mm) - turned_rad);
+      around.max_rad = std::max(around.max_rad, angle_rad(most_mm) - turned_rad);
+    }
+    return around;
+  }
+};
+
 /// Where some probes of a ring are on a stretch, from the tip at its end.
 struct RingBounds {
   Rectangle box;
   float top_mm = -kFar, bottom_mm = 0;
+  AroundAxis around;  ///< Where the stock has one.
 
   RingBounds() = default;
-  RingBounds(const Stretch& stretch, bool with_start, const Probes& probes, Bits chosen, float height_mm) {
+  HWY_INLINE RingBounds(const Stretch& stretch, bool with_start, const Probes& probes, Bits chosen,
+                        float height_mm) {
     if (chosen == 0) return;
-    for (; chosen != 0; chosen &= chosen - 1) {
-      const float x = probes.x_mm[std::countr_zero(chosen)], y = probes.y_mm[std::countr_zero(chosen)];
-      box.include({x, y, x, y});
+    Floats min_x = all(kFar), min_y = all(kFar), max_x = all(-kFar), max_y = all(-kFar);
+    for (std::size_t i = 0; i < kProbes; i += lanes()) {
+      const auto is_chosen = mask_of(chosen >> i);
+      const Floats x = load(&probes.x_mm[i]), y = load(&probes.y_mm[i]);
+      min_x = hn::IfThenElse(is_chosen, hn::Min(min_x, x), min_x);
+      min_y = hn::IfThenElse(is_chosen, hn::Min(min_y, y), min_y);
+      max_x = hn::IfThenElse(is_chosen, hn::Max(max_x, x), max_x);
+      max_y = hn::IfThenElse(is_chosen, hn::Max(max_y, y), max_y);
+    }
+    box = {min_of(min_x), min_of(min_y), max_of(max_x), max_of(max_y)};
+    if (stretch.axis != nullptr) {
+      Rectangle own;
+      own.include(box, probes.bulge_mm + kSliverMm);
+      around = AroundAxis::of(stretch, with_start, own, height_mm);
     }
     const Offset back = with_start ? stretch.back : Offset{};
     const float tilt_rad = with_start ? stretch.tilt_rad : 0;
@@ -61,6 +108,7 @@ struct RingBounds {
 struct Bounds {
   Rectangle box;
   float min_z = kFar, max_z = -kFar;
+  float farthest_mm = 0;  ///< From the stock's axis.
   /// The box with each ring widened by its height times the tool's spread. Another pass of that tool can
   /// reach a probe only with the tip of its hull in here.
   Rectangle spread_box;
@@ -70,9 +118,10 @@ struct Bounds {
     const Offset tip = Offset::of(axis != nullptr ? axis->turned(stretch.tips[kEnd], stretch.angles[kEnd])
                                                   : stretch.tips[kEnd]);
     for (const RingBounds& ring : rings) {
-      const auto [own, top_mm, bottom_mm] =
+      const auto [own, top_mm, bottom_mm, around] =
           axis != nullptr ? ring.tilted(axis->along, stretch.angles[kEnd]) : ring;
       if (top_mm == -kFar) continue;
+      if (axis != nullptr) farthest_mm = std::max(farthest_mm, ring.around.farthest_mm);
       const Rectangle on_bed{own.min_x + tip.x, own.min_y + tip.y, own.max_x + tip.x, own.max_y + tip.y};
       box.include(on_bed);
       spread_box.include(on_bed, (tip.z + top_mm) * stretch.tool->spread);
@@ -139,7 +188,9 @@ class NearChains {
     const auto matters =
         hn::And(hn::And(load(&branch.min_z[i]) < all(on_bed.max_z), hn::RebindMask(FloatTag(), is_cut)),
                 overlaps(on_bed.box, hn::Max(zero(), widest_z - all(on_bed.max_z)) * taper));
-    if (is_tilted_) return hn::And(matters, load(&branch.max_z[i]) > all(on_bed.min_z));
+    if (is_tilted_)
+      return hn::And(matters,
+                     hn::And(load(&branch.max_z[i]) > all(on_bed.min_z), widest_z < all(on_bed.farthest_mm)));
     if (spread_ == 0) return matters;
     return hn::And(matters, hn::Or(taper != all(spread_), overlaps(on_bed.spread_box, widest_z * taper)));
   }
@@ -172,7 +223,7 @@ HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, 
         field(ChainSweeps::end_z) - all(tip.z + kSliverMm) - hn::Max(zero(), field(ChainSweeps::slope) * run);
     const Floats wider = hn::Abs(field(ChainSweeps::sagitta_mm)) + all(3 * kSliverMm);
     for (std::size_t ring = 0; ring < rings.size(); ++ring) {
-      const auto& [box, top_mm, bottom_mm] = rings[ring];
+      const auto& [box, top_mm, bottom_mm, around] = rings[ring];
       if (top_mm == -kFar) continue;
       const Floats to_end_x = end_x - all(0.5F * (box.min_x + box.max_x));
       const Floats to_end_y = end_y - all(0.5F * (box.min_y + box.max_y));
@@ -191,6 +242,36 @@ HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, 
   return near_any & ((1U << count) - 1);
 }
 
+/// The same for a long winding, whose middle the stock reaches by turning on by `middle_rad`.
+HWY_INLINE Bits find_near_winding(const Winding& winding, const Outline& tool, float middle_mm,
+                                  float middle_rad, std::span<const RingBounds> rings, Bits* near_ring) {
+  const float per_rad = 1 / winding.turn_rad, lowest_mm = winding.lowest_mm();
+  Bits near_any = 0;
+  for (std::size_t i = 0; i < rings.size(); ++i) {
+    near_ring[i] = 0;
+    const AroundAxis& around = rings[i].around;
+    if (rings[i].top_mm == -kFar || around.farthest_mm < lowest_mm) continue;
+    const float radius_mm = hn::GetLane(radius_at(tool, all(around.farthest_mm - lowest_mm))) + 3 * kSliverMm;
+    // The part of the winding that passes the probes, in shares from its middle.
+    float from = -0.5F, to = 0.5F;
+    if (around.max_rad - around.min_rad < kHalfTurnRad / 2) {
+      const float half_rad = (around.max_rad - around.min_rad) / 2 + radius_mm / lowest_mm;
+      const float share = wrapped_rad((around.min_rad + around.max_rad) / 2 - middle_rad) * per_rad;
+      from = std::max(from, share - half_rad * std::abs(per_rad));
+      to = std::min(to, share + half_rad * std::abs(per_rad));
+    }
+    const float share = (from + to) / 2, half = (to - from) / 2;
+    const float along_mm = middle_mm + share * winding.along_mm,
+                reach_mm = radius_mm + half * std::abs(winding.along_mm);
+    near_ring[i] =
+        half >= 0 && along_mm + reach_mm >= around.min_along_mm &&
+        along_mm - reach_mm <= around.max_along_mm &&
+        winding.height_mm + share * winding.rise_mm - half * std::abs(winding.rise_mm) <= around.farthest_mm;
+    near_any |= near_ring[i];
+  }
+  return near_any;
+}
+
 /// The same, in the frame in which the chain was cut.
 HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, std::uint32_t chain,
                                  std::span<const RingBounds> rings, Bits* near_ring) {
@@ -198,8 +279,20 @@ HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, 
   if (stretch.axis == nullptr)
     return find_near_sweeps(tree, stretch, tree.chains[chain], tip, rings, near_ring);
   const Rotation tilt = stretch.angles[kEnd].less(tree.angles[chain].angle);
+  const Winding& winding = tree.angles[chain].winding;
+  if (winding.is_long) {
+    return find_near_winding(winding, *tree.chains[chain].tool, winding.middle_mm - tip[stretch.axis->along],
+                             -quick_atan2(tilt.sine, tilt.cosine), rings, near_ring);
+  }
   std::array<RingBounds, kMostRings> tilted;
-  for (std::size_t i = 0; i < rings.size(); ++i) tilted[i] = rings[i].tilted(stretch.axis->along, tilt);
+  for (std::size_t i = 0; i < rings.size(); ++i) {
+    tilted[i] = rings[i].tilted(stretch.axis->along, tilt);
+    if (!winding || rings[i].top_mm == -kFar) continue;
+    // The stock carries the probes this far, between the middle of a short winding and its ends.
+    const float carried_mm = rings[i].around.farthest_mm * std::abs(winding.turn_rad) / 2;
+    tilted[i].box.include(Rectangle(tilted[i].box), carried_mm);
+    tilted[i].top_mm += carried_mm;
+  }
   return find_near_sweeps(tree, stretch, tree.chains[chain], stretch.axis->turned(tip, tilt),
                           {tilted.data(), rings.size()}, near_ring);
 }
