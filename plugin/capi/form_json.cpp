@@ -126,6 +126,7 @@ std::string inspection_json(const Inspection& inspection) {
                   {"speeds_rpm", inspection.speeds_rpm},
                   {"feed_bounds", corners_json(inspection.feed_bounds)},
                   {"z_points_down", inspection.z_points_down},
+                  {"rotary", inspection.rotary},
                   {"tools", tools_json(inspection.tools)},
                   {"after", after},
                   {"stock", stock_json(inspection.header.stock)},

@@ -10,6 +10,10 @@ import { lengthNumber, lengthText, unitDoubt } from "./lengths.js";
 import { boardSketch, grainSketch } from "./sketches.js";
 import { woodTitle } from "./wording.js";
 
+/** @type {Item[]} */
+const BOARDS = [["board", "A board under the whole job"]];
+/** @type {Item[]} */
+const BLANKS = [["round", "A round blank"], ["square", "A square blank, a face up at 0°"]];
 /** @type {[number, number]} */
 const USUAL_THICKNESSES_MM = [2, 300];
 const OWN_LIMITS = "Your own limits and rates";
@@ -104,14 +108,16 @@ const WOOD = [
   },
   {
     key: "grain", card: "Wood", kind: "select", label: "Grain", perProgram: true,
-    items: (job) => [job.stated.grain && ["file", capitalised(asInFile(job))], ["unknown", "Not known"], ["x", "Along X"],
+    items: (job) => [job.stated.grain && ["file", capitalised(asInFile(job))],
+      ["unknown", job.facts.rotary ? "Along the blank" : "Not known"], ["x", "Along X"],
       ["y", "Along Y"], ["angle", "At an angle"], ["z", "Upright (end grain)"]],
     start: (job) => (job.stated.grain ? "file" : "unknown"),
     options: (grain, job) => (grain === "unknown" && !job.stated.grain ? []
       : [["grain", grain === "angle" ? job.value("grain-angle") : grain]]),
-    hint: (job) => (job.value("grain") === "unknown"
+    hint: (job) => (job.value("grain") === "unknown" && !job.facts.rotary
       ? "The worst direction is taken. Give the real one to see what is cut against it." : ""),
-    drawing: (job) => (job.value("grain") === "file" ? null : grainSketch(job.value("grain"), job.value("grain-angle"))),
+    drawing: (job) => (job.value("grain") === "file" || job.facts.rotary ? null
+      : grainSketch(job.value("grain"), job.value("grain-angle"))),
   },
   {
     key: "grain-angle", card: "Wood", kind: "number", label: "Grain's angle, from X toward Y", unit: "°", signed: true,
@@ -196,6 +202,13 @@ const MACHINE = [
     hint: (job) => (job.value("speed") === "set" ? "" : "Your usual one. The choice starts from it."),
   },
   {
+    key: "rotary-feed", card: "Machine", kind: "select", label: "While the blank turns, F", inFile: "rotary_feed",
+    items: () => [["", "Is read as this router is known to"], ["degrees", "Counts a degree as a millimetre (grblHAL)"],
+      ["xyz", "Runs along X, Y and Z (LinuxCNC, Marlin)"], ["surface", "Is the speed over the blank (Carvera)"]],
+    shown: (job) => job.facts.rotary,
+    hint: (job) => (job.value("rotary-feed") ? "" : "Where that is not known, loads are those of the fastest reading."),
+  },
+  {
     key: "good-jobs", card: "Machine", kind: "custom", label: "Jobs that ran well", settles: [], view: goodJobList,
     shown: (job) => goodJobsOf(job).length > 0,
   },
@@ -239,6 +252,13 @@ function modelSuitsMm(job) {
   return Math.max(...model) >= Math.max(LEAST_LENGTH_MM, cuts[0] / 2, cuts[1] / 2) && model[2] >= LEAST_THICKNESS_MM;
 }
 
+/** @type {(values: JobValues, flip: string) => JobValues} */
+function withFlip(values, flip) {
+  const after = [values.after ?? []].flat();
+  if ((after.at(-1)?.flip ?? "no") === flip) return values;
+  return { ...values, after: [...after.slice(0, -1), { ...after.at(-1), flip: flip === "no" ? null : flip }] };
+}
+
 /** @type {Choice[]} */
 const BOARD = [
   {
@@ -250,11 +270,11 @@ const BOARD = [
     ...OF_BOARD, key: "stock", kind: "select", label: "Stock", reads: true,
     items: (job) => [
       !lacksStock(job) ? ["file", capitalised(asInFile(job))]
-        : job.facts.stock.box !== null && ["comments", "As the program's comments say"],
-      ["board", "A board under the whole job"], ["block", "A block, by its corners"],
+        : !job.facts.rotary && job.facts.stock.box !== null && ["comments", "As the program's comments say"],
+      ...job.facts.rotary ? BLANKS : BOARDS, ["block", "A block, by its corners"],
       ...job.dropped("stock").map((name) => /** @type {Item} */ ([name, `The model ${name}`])),
-      lacksStock(job) && !job.facts.stock.box && ["guess", "Not known: guess from the cuts"]],
-    start: (job) => (!lacksStock(job) ? "file" : job.facts.stock.box ? "comments" : "board"),
+      lacksStock(job) && (job.facts.rotary || !job.facts.stock.box) && ["guess", "Not known: guess from the cuts"]],
+    start: (job) => (!lacksStock(job) ? "file" : job.facts.rotary ? "round" : job.facts.stock.box ? "comments" : "board"),
     edit: (values, stock, job) => (job.dropped("stock").includes(stock) ? { ...values, stock: { file: stock } } : values),
     hint: (job) => {
       const { inch, facts: { stock: { box } } } = job;
@@ -273,6 +293,20 @@ const BOARD = [
     ...OF_BOARD, key: "z-zero", kind: "radios", label: "Z zero", fullLabel: "Where Z zero is",
     items: () => [["top", "On top"], ["bed", "On the bed"]], shown: stockIs("board"), start: (job) => job.facts.stock.z_zero,
     hint: deepestCut, drawing: (job) => boardSketch(job.value("z-zero") ?? ""),
+  },
+  ...[["round", "Blank's diameter"], ["square", "Blank's side"]].map(([shape, label]) => /** @type {Choice} */ ({
+    ...OF_BOARD, key: `blank-${shape}`, kind: "number", label, unit: "length", settles: [`stock.${shape}`], shown: stockIs(shape),
+    options: (size) => [["stock", `${shape}:${size}`]],
+    doubt: (job) => unitDoubt(job.value(`blank-${shape}`), USUAL_THICKNESSES_MM, job.inch),
+  })),
+  {
+    ...OF_BOARD, key: "blank-zero", kind: "radios", label: "Z zero", fullLabel: "Where Z zero is on the blank",
+    settles: ["z_zero"], items: () => [["axis", "On the axis"], ["top", "On the blank's top"]], hint: deepestCut,
+    shown: (job) => BLANKS.some(([shape]) => shape === job.value("stock")), options: (zero) => [["z-zero", zero]],
+  },
+  {
+    key: "rotary-axis", card: "Board", kind: "select", label: "The blank lies along", inFile: "rotary_axis",
+    items: () => [["", "X for A, and Y for B"], ["x", "X"], ["y", "Y"]], shown: (job) => job.facts.rotary,
   },
   ...CORNER_LABELS.map((label, i) => /** @type {Choice} */ ({
     ...OF_BOARD, key: `corner${i}`, kind: "number", label, fullLabel: `Block: ${label}`, unit: "length", signed: true,
@@ -299,8 +333,17 @@ const BOARD = [
   },
   {
     key: "after", card: "Board", kind: "custom", label: "Add an earlier program",
-    view: () => html("p", { class: "hint" }, "Has another program, such as the roughing, already cut this board? ",
-      openLink("after", "Add an earlier program", "earlier-input")),
+    view: () => html("p", { class: "hint" }, "Has another program, such as the roughing or the other side, already cut " +
+      "this board? ", openLink("after", "Add an earlier program", "earlier-input")),
+  },
+  {
+    key: "after-flip", card: "Board", kind: "select", label: "Before this program", settles: ["after.flip"], perProgram: true,
+    items: () => [["no", "The board stayed as it lay"], ["x", "It was turned over, front to back (about X)"],
+      ["y", "It was turned over, left to right (about Y)"]],
+    shown: ({ facts, sources }) => facts.after.length > 0 && !facts.rotary && sources.sequence.length <= 1,
+    start: (job) => [job.inFile("after") ?? []].flat().at(-1)?.flip ?? "no", edit: withFlip,
+    hint: (job) => (job.value("after-flip") === "no" ? ""
+      : "Give the block's corners and the grain as they lay for the first program."),
   },
   {
     key: "clamp", card: "Board", fold: "Clamps", kind: "custom", label: "Clamps", inFile: "clamp", perProgram: true,

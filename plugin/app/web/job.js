@@ -12,6 +12,7 @@ import { useOf } from "./memory.js";
 const NO_FACTS = {
   inch: false, unit_assumed: false, compensated: false, cam: "", speeds_rpm: [], feed_bounds: null, mesh_bounds: null,
   tools: [], after: [], stock: { box: null, thickness: null, z_zero: null }, job_file: {}, z_points_down: false,
+  rotary: false,
   job: {
     material: null, machine: null, spindle: null, grain: false, rpm: null, limits: false, speeds_up: false, choose_rpm: false,
     add_passes: false,

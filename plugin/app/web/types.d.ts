@@ -150,6 +150,7 @@ interface Facts {
   speeds_rpm: number[];
   feed_bounds: Corners | null;
   z_points_down: boolean;
+  rotary: boolean;
   mesh_bounds: Corners | null;
   tools: ToolFacts[];
   after: { program: string; unit_assumed: boolean; tools: ToolFacts[] }[];

@@ -49,6 +49,7 @@ struct Inspection {
   std::set<double> speeds_rpm;  ///< Of its feed moves.
   Box feed_bounds;              ///< Of the tool's tip; empty where no feed move is known.
   bool z_points_down = false;
+  bool rotary = false;  ///< It or an earlier program turns the stock.
   std::vector<InspectedTool> tools;
   std::vector<InspectedEarlier> earlier;
   Box mesh_bounds;  ///< Of a stock from an STL file, in the file's own numbers; else empty.

@@ -68,10 +68,12 @@ Inspection inspect_job(const gcode::Program& program, const JobOptions& options)
                         .stated = stated_job(options, sources),
                         .job_file_json = sources.job_file.root.to_json()};
   inspection.z_points_down = z_points_down(program, inspection.header.stock, sources);
+  inspection.rotary = program.axis.has_value();
   const ChosenTools tools = choose_tools(program, inspection.header, sources.tools);
   inspection.tools = inspect_tools(tools);
   for (const EarlierSpec& spec : sources.after) {
     const gcode::Program earlier = read_earlier_program(spec, sources);
+    inspection.rotary = inspection.rotary || earlier.axis.has_value();
     inspection.earlier.push_back(
         {spec.path, earlier.unit_assumed,
          inspect_tools(choose_earlier_tools(earlier, spec.tools, sources.tools, tools))});

@@ -87,6 +87,23 @@ TEST(CApiForm, TheJobFileGivesTheSameRunAsTheOptions) {
   EXPECT_TRUE(whole.contains("moves"));
 }
 
+TEST(CApiForm, ARotaryJobIsToldAndComesBackFromItsJobFile) {
+  constexpr std::string_view kRing = "G21\nM3 S18000\nG0 X0 Y0 Z30 A0\nG1 Z20 F300\nA360 F2000\n";
+  const Job options = job_with({{"max-power", "500"},
+                                {"tool", "flat:6"},
+                                {"stock", "round:50"},
+                                {"z-zero", "axis"},
+                                {"rotary-feed", "degrees"}});
+  const Result facts = inspected(options, kRing);
+  EXPECT_EQ(json_of(facts, GF_TEXT_JSON)["rotary"], true);
+  EXPECT_EQ(json_of(inspected(job_with({}), kTwoTools), GF_TEXT_JSON)["rotary"], false);
+  const Job from_file = job_with({});
+  gf_job_set_toml(from_file.get(), gf_result_text(facts.get(), GF_TEXT_JOB_FILE, nullptr), nullptr);
+  const Json summary = json_of(optimized(options, kRing), GF_TEXT_JSON)["summary"];
+  EXPECT_NEAR(summary["removed_mm3"].get<double>(), 4241, 40);
+  EXPECT_EQ(summary, json_of(optimized(from_file, kRing), GF_TEXT_JSON)["summary"]);
+}
+
 TEST(CApiForm, ARefusalComesInItsParts) {
   const Result result = inspected(job_with({}), "G21\nG0 X0 Y0 Z0\nG1 X5 C90 F100\n");
   ASSERT_EQ(gf_result_status(result.get()), GF_BAD_INPUT);
