@@ -4,6 +4,7 @@
 #include "engine/optimize.hpp"
 #include "engine/piece.hpp"
 #include "geometry/volume.hpp"
+#include "report/wording.hpp"
 #include "support/rs274.hpp"
 
 namespace grainforce::test {
@@ -67,6 +68,15 @@ TEST(TurningBlank, ASpiralFluteHasItsVolume) {
   fmt::print("flute {:.4f}\n", walked.analysis.moves.back().removed_mm3 / (section_mm2 * length_mm));
 }
 
+TEST(TurningBlank, APassThatIsCutAgainMeetsNoWood) {
+  for (const char* bit : {kSixMmBit, kSixMmBall, "[[tool]]\nshape = 'vee'\ndiameter = 12\nangle = 90\n"}) {
+    const Walked walked = turned("G1 Z22 F900\nX20 Z20 A400\nX0 Z22 A0\nX20 Z20 A400\n", kRoundBlank,
+                                 std::string(kPlainWood) + bit);
+    for (const std::uint32_t line : {7, 8})
+      EXPECT_LT(walked.largest_on(line).power_w, 0.02 * walked.largest_on(6).power_w) << bit;
+  }
+}
+
 TEST(TurningBlank, AnIndexedFaceHasTheLoadsOfThreeAxes) {
   const std::string cut = "G0 X-5 Y3\nG1 Z16 F900\nX20\nG2 X30 Y-7 I0 J-10\nG1 X10 Y1 Z14\nY25\n";
   const auto with_grain = [](const char* direction) {
@@ -126,6 +136,7 @@ TEST(TurningBlank, TheCornersAreSlowedUnderG94AndG93) {
                                  fmt::format("{}[limits]\npower = 60\n{}", kPlainWood, kSixMmBit));
     const Optimization result = optimize(walked.program, walked.job);
     EXPECT_GT(result.before.summary.max_load, 1.3);
+    EXPECT_CONTAINS(advice_text(result.before.overloads.at(0), false), "% of its F");
     EXPECT_LE(result.after.summary.max_load, 1);
     EXPECT_GT(result.program.moves.size(), 12);
     EXPECT_LT(result.after.summary.machine_time_s, result.uniform_override_time_s);

@@ -90,6 +90,8 @@ struct Advice {
   std::optional<double> rpm;   ///< A lower speed that holds them at the full depth...
   double rpm_feed_mm_min = 0;  ///< ...with this feed.
   bool exempt = false;         ///< The user keeps this move's feed, whatever the advice.
+  /// Where the blank turns, feeds are speeds over it and not the F word: the feed over the programmed one.
+  std::optional<double> feed_share;
 
   bool operator==(const Advice&) const = default;
 };

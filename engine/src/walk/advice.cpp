@@ -35,6 +35,8 @@ class Adviser {
     engagement_ = simulator_.engagement_over(stretch.from_t, stretch.to_t).somewhere;
     overload.cause = cause_of(overload, stretch);
     overload.advice = overload.fixable ? Advice{slower_feed_mm_min(overload)} : remedy_for(stretch);
+    if (simulator_.move().turns())
+      overload.advice.feed_share = overload.advice.feed_mm_min / simulator_.move().feed_mm_min;
     overload.advice.exempt = is_exempt(job_.feed, simulator_.move());
     return overload;
   }

@@ -324,7 +324,10 @@ std::string added_passes_text(std::uint32_t count) {
 
 std::string advice_text(const Overload& overload, bool inch) {
   const Advice& advice = overload.advice;
-  const std::string feed = format_feed(advice.feed_mm_min, inch);
+  std::string feed = format_feed(advice.feed_mm_min, inch);
+  if (advice.feed_share)
+    feed = fmt::format("{:.3g} % of its F ({} over the blank)", std::floor(1000 * *advice.feed_share) / 10,
+                       feed);
   const char* const exempt = advice.exempt ? " You exempted this move, so it keeps its feed." : "";
   if (overload.fixable) return fmt::format("Slow to {}.{}", feed, exempt);
   std::string remedy = overload.cause == Cause::plunge ? "ramp in, or use a smaller bit"
