@@ -57,7 +57,7 @@ bool check_added_passes(const Walked& walked) {
     EXPECT_GT(std::ranges::count(result.job.warnings, "passes_not_added", &Warning::kind), 0);
     return false;
   }
-  EXPECT_LE(std::ranges::max(slow_reference(result.program, result.job), {}, &TrueLoads::load).load, 1.02);
+  EXPECT_LE(largest_true_load(result.program, result.job), 1.02);
   EXPECT_EQ(optimize(result.program, result.job).added_passes, 0);
   return true;
 }

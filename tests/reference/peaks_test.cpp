@@ -104,8 +104,7 @@ void expect_limits_hold(unsigned quick, const std::string& feed_rules) {
     const Optimization result = optimize(walked.program, walked.job);
     passes.add(result.after.overloads.empty() ? 1 : 0);
     if (!result.after.overloads.empty()) return;
-    const double load =
-        std::ranges::max(slow_reference(result.program, result.job), {}, &TrueLoads::load).load;
+    const double load = largest_true_load(result.program, result.job);
     EXPECT_LE(load, 1.02);
     loads.add(load);
   });

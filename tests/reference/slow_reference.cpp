@@ -161,8 +161,10 @@ struct Phase {
 
 class Judge {
  public:
-  /// `closest` is for the highest places of each move.
-  Judge(const Job& job, Fineness closest) : job_(job), stock_(job.stock->bounds()), closest_(closest) {
+  /// `closest` is for the highest places of each move. With a `least_load`, only places with a higher share
+  /// of a limit are sought.
+  Judge(const Job& job, Fineness closest, double least_load = 0)
+      : job_(job), stock_(job.stock->bounds()), closest_(closest), least_load_(least_load) {
     const float origin = 0;
     float x = 0, y = 0, z = 0, density = 0;
     job.grain->sample({1, &origin, &origin, &origin}, {&x, &y, &z, &density});
@@ -274,6 +276,7 @@ class Judge {
       const auto [start_t, there] =
           std::ranges::max(scan, {}, [&](const auto& place) { return place.second.*load; });
       if (there.*load == 0 || std::ranges::count(climbed, start_t) > 0) continue;
+      if (least_load_ > 0 && load != &TrueLoads::load) break;
       climbed.push_back(start_t);
       double t = start_t, highest = loads_at(t, kMedium).*load;
       for (const double share : {0.6, -0.6, 0.25, -0.25, 0.1, -0.1}) {
@@ -281,6 +284,7 @@ class Judge {
                      other = loads_at(other_t, kMedium).*load;
         if (other > highest) std::tie(t, highest) = std::pair(other_t, other);
       }
+      if (highest < least_load_) return {.load = highest};
       const TrueLoads fine = loads_at(t, closest_);
       largest = {std::max(largest.power_w, fine.power_w), std::max(largest.force_n, fine.force_n),
                  std::max(largest.load, fine.load), fine.force_n > largest.force_n ? t : largest.t};
@@ -481,6 +485,7 @@ class Judge {
   const Job& job_;
   const Box stock_;
   const Fineness closest_;
+  const double least_load_;
   const StockAxis axis_ = job_.axis.value_or(StockAxis{});
   Vec3 stock_fibre_;
   double density_kg_m3_ = 0;
@@ -512,6 +517,14 @@ std::vector<TrueLoads> slow_reference(const gcode::Program& program, const Job& 
   loads.reserve(program.moves.size());
   for (const gcode::Move& move : program.moves) loads.push_back(judge.judge(move, job.tools, true));
   return loads;
+}
+
+double largest_true_load(const gcode::Program& program, const Job& job) {
+  Judge judge(job, kFine, 0.85);
+  double load = 0;
+  for (const gcode::Move& move : program.moves)
+    load = std::max(load, judge.judge(move, job.tools, true).load);
+  return load;
 }
 
 TrueLoads closer_look(const gcode::Program& program, const Job& job, std::size_t move) {
