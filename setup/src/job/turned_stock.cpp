@@ -206,7 +206,9 @@ void turn_board_over(const JobSources& sources, const PlacedStock& placed, gcode
     if (spec.flip) along = spec.flip;
   }
   if (job.is_rotary)
-    job.assumptions.emplace_back("On a rotary axis, loose parts and the finish are not checked");
+    job.assumptions.emplace_back(
+        "On a rotary axis, feeds are reported as the tip's speed over the blank, which may not be F. Loose "
+        "parts and the finish are not checked");
   if (!along) return;
   if (job.axis) refuse("a blank on a rotary axis cannot also be turned over", "Leave the flip out.");
   if (placed.outline_guessed) {
