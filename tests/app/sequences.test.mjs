@@ -123,7 +123,7 @@ async function assertAsCommandLine(page) {
     [app.before.time, native.before.machine_time_s], [app.after.time, native.summary.machine_time_s],
     [app.after.load, native.summary.max_load]];
   // The two round differently, as docs/app.md says.
-  assert.ok(pairs.every(([ours, theirs]) => Math.abs(ours - theirs) <= 0.02 * theirs), `${JSON.stringify(pairs)}\n${job}`);
+  assert.ok(pairs.every(([ours, theirs]) => Math.abs(ours - theirs) <= 1e-3 * theirs), `${JSON.stringify(pairs)}\n${job}`);
   return job;
 }
 
