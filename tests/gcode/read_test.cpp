@@ -267,6 +267,7 @@ TEST(Grbl, IsToldOfAllThatItRefuses) {
       {"G81 Z-1 R1 F9", "G81"},
       {"X[1+1]", "expressions"},
       {"X1 A0", "A words"},
+      {"X1 A90", "a rotary axis"},
       {"G0 G80 X1", "two codes"},
 
       {"T300", "255"},

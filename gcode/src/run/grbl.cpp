@@ -103,8 +103,11 @@ void check_against_grbl(const Block& block, Recorder& recorder) {
   const bool is_plain_move = block.m_codes.empty() && block.g_codes.size() == 1 &&
                              g_code_of(block.g_codes[0].value) <= G::counterclockwise;
   if (block.has_codes() && !is_plain_move && !check_codes(block, recorder)) return;
-  if (const std::uint32_t others = traits.present & ~kLetters; others != 0)
+  if (block.value_or('A', 0) != 0 || block.value_or('B', 0) != 0) {
+    note(recorder, "a rotary axis", "run the program on a controller that has one, such as grblHAL");
+  } else if (const std::uint32_t others = traits.present & ~kLetters; others != 0) {
     note(recorder, fmt::format("{:c} words", 'A' + std::countr_zero(others)));
+  }
   if (traits.assigns || traits.computed != 0) note(recorder, "parameters and expressions");
   if (traits.marlin_text || traits.checksum != 0) note(recorder, "text outside a comment");
   if (block.value_or('T', 0) > kHighestTool || block.value_or('T', 0) < 0)
