@@ -94,7 +94,7 @@ TEST(Peaks, NoRareCutReadsLow) {
   });
 }
 
-TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(7); }
+TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(9); }
 
 template <typename Random = RandomJob>
 void expect_limits_hold(unsigned quick, const std::string& feed_rules) {

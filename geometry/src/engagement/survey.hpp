@@ -70,7 +70,8 @@ class Survey {
   bool has_asked_solid_ = false;
   float least_width_mm_ = 0;
   float in_wood_mm_ = 0,
-        mean_angle_rad_ = 0;  ///< The length of outline that meets wood, and over what angle.
+        mean_angle_rad_ = 0;   ///< The length of outline that meets wood, and over what angle.
+  float flat_in_wood_mm_ = 0;  ///< The part of that length that is on the flat end.
   std::array<Sieve, kParts> sieves_;
   RingTracer tracer_;
   std::vector<TracedRing> rings_;
