@@ -16,7 +16,7 @@ void time_kernel(benchmark::State& state, std::int64_t targets) {
   const auto stock = geometry::box_stock({{-50, -50, -20}, {50, 50, 0}});
   const Curve path{{0, 2, -6}, {20, 2, -6}};
   geometry::SweptVolume volume(*stock);
-  volume.add({{0, 0, -6}, {40, 0, -6}}, cutter.profile);
+  volume.add(Curve{{0, 0, -6}, {40, 0, -6}}, cutter.profile);
   const std::uint32_t move = volume.add(path, cutter.profile);
   volume.finish();
   const geometry::Engagement engagement =
