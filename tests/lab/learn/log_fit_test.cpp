@@ -208,6 +208,7 @@ TEST_F(LogFitting, TakesIdleAndOtherJobsBeforeAndAfter) {
 
 TEST_F(LogFitting, NWordsTellOneDepthsPassFromTheNext) {
   std::vector<Pass> passes;
+  passes.reserve(14);
   for (int i = 0; i < 14; ++i) passes.push_back({10 + 0.5 * i, 900, 150, i == 0 ? 10.0 : 0.0});
   std::string program, log;
   std::size_t line = 0;
