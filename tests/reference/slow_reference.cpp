@@ -9,8 +9,9 @@
 namespace grainforce::test {
 namespace {
 
-/// Programs round to a micrometre, so what is left of a wall that thin is no wood.
-constexpr double kRoundingMm = 0.002;
+/// Programs round to a micrometre, so what is left of a wall that thin is no wood. Where a film of about that
+/// thickness decides a load, either reading is right: these two lie on both sides of it.
+constexpr double kWideRoundingMm = 0.002, kNarrowRoundingMm = 0.0005;
 
 /// A tool on a straight piece of an earlier move.
 struct Pass {
@@ -163,8 +164,12 @@ class Judge {
  public:
   /// `closest` is for the highest places of each move. With a `least_load`, only places with a higher share
   /// of a limit are sought.
-  Judge(const Job& job, Fineness closest, double least_load = 0)
-      : job_(job), stock_(job.stock->bounds()), closest_(closest), least_load_(least_load) {
+  Judge(const Job& job, Fineness closest, double least_load = 0, double rounding_mm = kWideRoundingMm)
+      : job_(job),
+        stock_(job.stock->bounds()),
+        closest_(closest),
+        least_load_(least_load),
+        rounding_mm_(rounding_mm) {
     const float origin = 0;
     float x = 0, y = 0, z = 0, density = 0;
     job.grain->sample({1, &origin, &origin, &origin}, {&x, &y, &z, &density});
@@ -207,7 +212,7 @@ class Judge {
                  along_mm = (tip_ - axis_.through)[axis_.along];
     const auto gather = [&](const TurningPass& pass) {
       const double behind_mm = travel_mm - pass.end_travel_mm;
-      const double reach_mm = pass.tool->radius_mm() + tool_->cutter.profile.radius_mm() + kRoundingMm;
+      const double reach_mm = pass.tool->radius_mm() + tool_->cutter.profile.radius_mm() + rounding_mm_;
       const auto [least_mm, most_mm] = std::minmax({pass.from[axis_.along], pass.to[axis_.along]});
       if (behind_mm < 0.005 || along_mm < least_mm - reach_mm || along_mm > most_mm + reach_mm) return;
       // Its tool lies above its tip, so it cannot reach this one while that is all below.
@@ -220,8 +225,8 @@ class Judge {
               highest_z, pass.back_from_middle(spin_(corner)).z + std::abs(pass.turn_rad) * norm(corner));
         }
       }
-      if (highest_z + kRoundingMm < std::min(pass.from.z, pass.to.z)) return;
-      near_.emplace_back(pass).margin_mm = std::min(kRoundingMm, 1e-4 + 0.004 * behind_mm);
+      if (highest_z + rounding_mm_ < std::min(pass.from.z, pass.to.z)) return;
+      near_.emplace_back(pass).margin_mm = std::min(rounding_mm_, 1e-4 + 0.004 * behind_mm);
     };
     const double from_t = std::floor(t * pieces_) / pieces_, to_t = t - 0.006 / move_->length_mm();
     if (move_->turns() && to_t > from_t) gather(pass_between(from_t, to_t));
@@ -298,18 +303,18 @@ class Judge {
       const double behind_mm = travel_mm - pass->end_travel_mm;
       if (behind_mm < 0.005 || std::min(pass->from.z, pass->to.z) > stock_.max.z ||
           pass->distance_from(tip) >
-              pass->tool->radius_mm() + tool_->cutter.profile.radius_mm() + kRoundingMm)
+              pass->tool->radius_mm() + tool_->cutter.profile.radius_mm() + rounding_mm_)
         continue;
-      near_.emplace_back(*pass).margin_mm = std::min(kRoundingMm, 1e-4 + 0.004 * behind_mm);
+      near_.emplace_back(*pass).margin_mm = std::min(rounding_mm_, 1e-4 + 0.004 * behind_mm);
     }
   }
 
   bool is_wood(Vec3 point) {
-    const Vec3 rounding{kRoundingMm, kRoundingMm, kRoundingMm};
+    const Vec3 rounding{rounding_mm_, rounding_mm_, rounding_mm_};
     const Vec3 own = spin_(point - axis_.through);
     if (!Box{stock_.min + rounding, stock_.max - rounding}.contains(own + axis_.through)) return false;
     if (job_.stock->is_round_along(axis_.along) &&
-        std::hypot(own[1 - axis_.along], own.z) > (stock_.max.z - stock_.min.z) / 2 - kRoundingMm)
+        std::hypot(own[1 - axis_.along], own.z) > (stock_.max.z - stock_.min.z) / 2 - rounding_mm_)
       return false;
     const auto pass = std::ranges::find_if(reaching_, [&](const TurningPass* near) {
       return job_.axis ? near->holds_in_stock(own) : near->holds(own);
@@ -382,9 +387,9 @@ class Judge {
     const double per_chip = reference_pooled_n_mm(1, 0, 1, conditions, density_kg_m3_) / 0.357 - at_no_chip;
     reaching_.clear();
     for (const TurningPass& pass : near_) {
-      const double rise_mm = tip_.z + point.height_mm + kRoundingMm - std::min(pass.from.z, pass.to.z);
+      const double rise_mm = tip_.z + point.height_mm + rounding_mm_ - std::min(pass.from.z, pass.to.z);
       if (job_.axis || (rise_mm >= 0 && pass.distance_from(tip_) <=
-                                            pass.tool->radius_at(rise_mm) + point.radius_mm + kRoundingMm))
+                                            pass.tool->radius_at(rise_mm) + point.radius_mm + rounding_mm_))
         reaching_.push_back(&pass);
     }
     const Vec3 travel = velocity_of(tip_);
@@ -485,7 +490,7 @@ class Judge {
   const Job& job_;
   const Box stock_;
   const Fineness closest_;
-  const double least_load_;
+  const double least_load_, rounding_mm_;
   const StockAxis axis_ = job_.axis.value_or(StockAxis{});
   Vec3 stock_fibre_;
   double density_kg_m3_ = 0;
@@ -528,9 +533,17 @@ double largest_true_load(const gcode::Program& program, const Job& job) {
 }
 
 TrueLoads closer_look(const gcode::Program& program, const Job& job, std::size_t move) {
-  Judge judge(job, kFinest);
-  for (std::size_t i = 0; i < move; ++i) judge.judge(program.moves[i], job.tools, false);
-  return judge.judge(program.moves[move], job.tools, true);
+  const auto look = [&](double rounding_mm) {
+    Judge judge(job, kFinest, 0, rounding_mm);
+    for (std::size_t i = 0; i < move; ++i) judge.judge(program.moves[i], job.tools, false);
+    return judge.judge(program.moves[move], job.tools, true);
+  };
+  TrueLoads loads = look(kWideRoundingMm);
+  // Without a film, the teeth of a flat end may no longer balance.
+  const TrueLoads with_films = look(kNarrowRoundingMm);
+  loads.force_n = std::min(loads.force_n, with_films.force_n);
+  loads.load = std::min(loads.load, with_films.load);
+  return loads;
 }
 
 }  // namespace grainforce::test

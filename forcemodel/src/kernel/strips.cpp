@@ -104,10 +104,10 @@ void Strips::divide(const geometry::Engagement& engagement, const Cutter& cutter
 }
 
 void Strips::append_corner_phases(std::vector<float>& phases_rad) const {
-  float width_mm = 0;
-  for (const Strip& arc : arcs) width_mm += arc.width_mm;
+  geometry::EdgeInWood edge;
+  for (const Strip& arc : arcs) edge.add(arc.width_mm, arc.to_rad - arc.from_rad);
   // In a plunge the teeth's forces mostly cancel, so every corner counts.
-  if (level_share < 0.3F) width_mm = 0;
+  const float width_mm = level_share < 0.3F ? 0 : edge.even_length_mm();
   const std::size_t first = phases_rad.size();
   const auto append = [&](float phase_rad) {
     if (std::none_of(phases_rad.begin() + static_cast<std::ptrdiff_t>(first), phases_rad.end(),

@@ -40,6 +40,19 @@ struct EngagedArc {
   }
 };
 
+/// Sums over bands, for the length of edge against which an error is small or large.
+struct EdgeInWood {
+  void add(float width_mm, float angle_rad) {
+    area_mm_rad += width_mm * angle_rad;
+    squares_mm_rad2 += width_mm * angle_rad * angle_rad;
+  }
+  /// The bands' whole width if all span one angle. A tall sliver beside a wide cut adds little: a tooth at
+  /// the peak may miss it.
+  float even_length_mm() const { return area_mm_rad * area_mm_rad / (squares_mm_rad2 + 1e-30F); }
+
+  float area_mm_rad = 0, squares_mm_rad2 = 0;
+};
+
 /// The parts of the cutter that are in material at one place on the path. It does not depend on feed.
 struct Engagement {
   Vec3 tip;

@@ -194,7 +194,7 @@ void Survey::add_band(Band band) {
 float Survey::error_of(const Band& band, float off_rad, float shift_rad) const {
   const float width_mm = rings_[band.upper].length_mm - rings_[band.lower].length_mm;
   // On a ramp the flat end takes thin chips, so its length excuses little error elsewhere.
-  const float in_wood_mm = in_wood_mm_ - (band.part == flat ? 0 : 0.75F * flat_in_wood_mm_);
+  const float in_wood_mm = evenness_ * (in_wood_mm_ - (band.part == flat ? 0 : 0.75F * flat_in_wood_mm_));
   const float off_mm = width_mm * off_rad / (std::max(shift_rad, 2 * off_rad) + 1e-20F);
   return ((band.part == flat && stretch_->tilt_rad == 0) || stretch_->level_share < 0.3F ? kPlungeStrictness
                                                                                          : 1) *
@@ -281,7 +281,8 @@ bool Survey::split(const Band& band, float doubt) {
 
 void Survey::refine() {
   for (bool has_split = true; has_split;) {
-    in_wood_mm_ = flat_in_wood_mm_ = mean_angle_rad_ = 0;
+    in_wood_mm_ = flat_in_wood_mm_ = 0;
+    EdgeInWood edge;
     for (const Band& band : bands_) {
       for (const std::uint32_t ring : {band.lower, band.upper}) {
         const WoodArcs& wood = rings_[ring].wood.arcs[somewhere];
@@ -289,10 +290,11 @@ void Survey::refine() {
             wood.count > 0 ? (rings_[band.upper].length_mm - rings_[band.lower].length_mm) / 2 : 0;
         in_wood_mm_ += half_mm;
         flat_in_wood_mm_ += band.part == flat ? half_mm : 0;
-        mean_angle_rad_ += half_mm * angle_of(wood);
+        edge.add(half_mm, angle_of(wood));
       }
     }
-    mean_angle_rad_ = mean_angle_rad_ / (in_wood_mm_ + 1e-20F) + 1e-6F;
+    mean_angle_rad_ = edge.area_mm_rad / (in_wood_mm_ + 1e-20F) + 1e-6F;
+    evenness_ = edge.even_length_mm() / (in_wood_mm_ + 1e-20F);
     has_split = false;
     coarser_.swap(bands_);
     bands_.clear();

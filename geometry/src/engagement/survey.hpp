@@ -72,6 +72,7 @@ class Survey {
   float in_wood_mm_ = 0,
         mean_angle_rad_ = 0;   ///< The length of outline that meets wood, and over what angle.
   float flat_in_wood_mm_ = 0;  ///< The part of that length that is on the flat end.
+  float evenness_ = 1;         ///< EdgeInWood::even_length_mm(), as a share of that length.
   std::array<Sieve, kParts> sieves_;
   RingTracer tracer_;
   std::vector<TracedRing> rings_;
