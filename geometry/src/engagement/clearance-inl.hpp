@@ -119,7 +119,7 @@ HWY_INLINE Floats distance2_from(const NearSweep& sweep, Floats to_foot, Floats 
   return hn::IfThenElse(is_abreast, outside * outside, squares(along - half, beside));
 }
 
-/// A winding has no closed form: bisect for the place of the tool that reaches farthest over a point.
+/// A winding has no closed form: search for the place of the tool that reaches farthest over a point.
 class WindingClearance {
  public:
   static constexpr std::size_t kMostVectors = 2 * kProbes / hn::MaxLanes(FloatTag());
@@ -136,6 +136,7 @@ class WindingClearance {
   HWY_NOINLINE void find(const Seen* points, std::size_t count, Floats* clearances) const {
     const Outline& tool = *sweep_.tool;
     const float wider_mm = sweep_.wider_mm;
+    if (tool.nose == Outline::Nose::flat) return find_for_flat_end(points, count, clearances);
     if (tool.nose == Outline::Nose::ball) {
       const Floats centre = all(tool.corner + wider_mm), radius2 = centre * centre;
       return bisect(
@@ -150,13 +151,6 @@ class WindingClearance {
       return hn::IfThenElse(at.rise < zero(), at.distance2 + all(tool.radius * tool.radius),
                             at.distance2 - radius2_at(tool, wider_mm, at.rise));
     };
-    if (tool.nose == Outline::Nose::flat) {
-      return bisect(
-          points, count, clearances,
-          [&](Place at)
-              HWY_ATTR { return hn::IfThenElse(at.rise < zero(), hn::Neg(at.rising), at.leaving) < zero(); },
-          clearance_at);
-    }
     // Whether the tool's radius grows faster than its axis moves off.
     const auto gains = [&](Place at) HWY_ATTR {
       const auto on_corner = at.rise < all(tool.joint_height);
@@ -176,6 +170,7 @@ class WindingClearance {
   struct Place {
     Floats distance2, leaving;  ///< From the tool's axis, and half its derivative.
     Floats rise, rising;
+    Floats widening, sagging;  ///< The derivative of `leaving`, and minus that of `rising`.
   };
 
   /// `share` is from the winding's middle.
@@ -191,9 +186,45 @@ class WindingClearance {
     const Floats up = hn::NegMulAdd(at.beside, sine, hn::MulAdd(at.rise, drop, at.rise));
     const Floats beside = aside - hn::MulAdd(share, all(winding.drift_mm), all(winding.aside_mm));
     const Floats drifting = hn::MulSub(up, turn, all(winding.drift_mm));
-    return {squares(along, beside), hn::MulAdd(along, all(winding.along_mm), beside * drifting),
+    const Floats speed2 = hn::MulAdd(drifting, drifting, all(winding.along_mm * winding.along_mm + 1e-12F));
+    return {squares(along, beside),
+            hn::MulAdd(along, all(winding.along_mm), beside * drifting),
             up - hn::MulAdd(share, all(winding.rise_mm), all(winding.height_mm - sweep_.wider_mm)),
-            hn::NegMulAdd(aside, turn, all(-winding.rise_mm))};
+            hn::NegMulAdd(aside, turn, all(-winding.rise_mm)),
+            hn::Max(hn::NegMulAdd(beside * aside, turn * turn, speed2), speed2 * all(0.5F)),
+            hn::Max(up * turn * turn, all(1e-12F))};
+  }
+
+  /// Newton's method, with distance and rise as parabolas: the nearest place at which the point is over the
+  /// tip.
+  HWY_INLINE void find_for_flat_end(const Seen* points, std::size_t count, Floats* clearances) const {
+    const Winding winding = *sweep_.winding;
+    const float radius_mm = std::max(0.0F, sweep_.tool->radius + sweep_.wider_mm);
+    Floats shares[kMostVectors];
+    for (std::size_t i = 0; i < count; ++i) shares[i] = zero();
+    for (int steps = std::abs(winding.turn_rad) > 0.25F ? 3 : 2; steps-- > 0;) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const Place at = place_of(winding, points[i], shares[i]);
+        const Floats back = all(-0.5F) - shares[i], on = all(0.5F) - shares[i];
+        const auto rise_at = [&](Floats step) HWY_ATTR {
+          return hn::MulAdd(hn::MulAdd(at.sagging * all(-0.5F), step, at.rising), step, at.rise);
+        };
+        const Floats nearest = clamp(hn::Neg(at.leaving) / at.widening, back, on);
+        const Floats highest = clamp(at.rising / at.sagging, back, on);
+        const Floats under = hn::Max(hn::Neg(rise_at(nearest)), zero()) * all(2);
+        const Floats slope = hn::Abs(hn::NegMulAdd(at.sagging, nearest, at.rising)) + all(1e-12F);
+        const Floats to_tip = under / (slope + root(hn::MulSub(slope, slope, at.sagging * under)));
+        const Floats step = clamp(highest, nearest - to_tip, nearest + to_tip);
+        shares[i] += step;
+        if (steps > 0) continue;
+        const Floats distance2 =
+            hn::MulAdd(hn::MulAdd(at.widening, step, at.leaving + at.leaving), step, at.distance2);
+        clearances[i] =
+            hn::IfThenElse(rise_at(highest) < zero(),
+                           hn::Max(distance2, zero()) + all(sweep_.tool->radius * sweep_.tool->radius),
+                           distance2 - all(radius_mm * radius_mm));
+      }
+    }
   }
 
   template <typename Gains, typename ClearanceAt>

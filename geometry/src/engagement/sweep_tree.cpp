@@ -8,6 +8,11 @@ namespace {
 /// A chain ends when it is this many times as wide as its tool, so that its box stays small.
 constexpr float kWidestChain = 4;
 
+/// Two paths that are this close are one.
+constexpr double kSameMm = kSliverMm / 10;
+/// No tree has so many sweeps. A float holds every number up to it.
+constexpr double kNever = 1 << 24;
+
 /// Reorders the items so that each run of `group` of them lies close together.
 template <typename Item>
 void gather_groups(std::span<Item> items, std::size_t group, bool is_upright) {
@@ -63,7 +68,6 @@ Box box_in_stock(const Box& own, const StockAxis& axis, const ChainAngle& stand)
 
 /// Whether both are windings along one way, in either direction, and the first is nowhere the higher.
 bool winds_under(const ChainAngle& low, const ChainAngle& high, double radius_mm) {
-  constexpr double kSameMm = kSliverMm / 10;
   const Winding &a = low.winding, &b = high.winding;
   const float sense = a.turn_rad * b.turn_rad > 0 ? 1 : -1;
   const Rotation apart = low.angle.less(high.angle);
@@ -287,7 +291,7 @@ std::size_t SweepTree::close_chain() {
     const double sagitta_mm = path.is_arc() ? -0.5 * run_mm * std::tan(path.sweep_rad / 4) : 0;
     const double behind_mm = chain.end_travel_mm - travel_mm[chain.first_sweep + i + 1];
     const std::array<double, ChainSweeps::kFields> fields{end.x,  end.y,     end.z,      per_run.x, per_run.y,
-                                                          run_mm, per_run.z, sagitta_mm, behind_mm};
+                                                          run_mm, per_run.z, sagitta_mm, behind_mm, kNever};
     for (std::size_t field = 0; field < fields.size(); ++field)
       values_[first_value + field * chain.count + i] = static_cast<float>(fields[field]);
   }
@@ -312,55 +316,77 @@ std::size_t SweepTree::forget_chains_from(std::size_t first) {
   return chains.size();
 }
 
-bool SweepTree::outdoes(std::uint32_t later_chain, std::uint32_t earlier_chain) const {
-  using enum ChainSweeps::Field;
-  const Chain &later = chains[later_chain], &earlier = chains[earlier_chain];
-  if (axis && (angles[later_chain].winding || angles[earlier_chain].winding))
-    return later.tool == earlier.tool &&
-           winds_under(angles[later_chain], angles[earlier_chain], swing.radius_mm);
-  if (axis && angles[later_chain].angle != angles[earlier_chain].angle) return false;
-  if (later.tool != earlier.tool || later.count != earlier.count || later.origin.x != earlier.origin.x ||
-      later.origin.y != earlier.origin.y)
-    return false;
-  const ChainSweeps low = sweeps_of(later), high = sweeps_of(earlier);
-  const auto drop_mm = static_cast<float>(earlier.origin.z - later.origin.z);
-  for (std::uint32_t i = 0; i < later.count; ++i) {
-    for (const auto field : {end_x, end_y, unit_x, unit_y, run_mm, sagitta_mm}) {
-      if (low[field][i] != high[field][i]) return false;
-    }
-    const auto start_z = [&](ChainSweeps of) { return of[end_z][i] - of[slope][i] * of[run_mm][i]; };
-    if (low[end_z][i] > high[end_z][i] + drop_mm || start_z(low) > start_z(high) + drop_mm) return false;
+/// A sweep, for a comparison with others along the same way.
+struct SweepTree::Track {
+  const Chain* chain;
+  const ChainAngle* stand;  ///< Null where there is no axis.
+  Vec3 from, to;            ///< In an order that does not depend on the direction of travel.
+  float sagitta_mm;
+
+  std::size_t hash() const {
+    const auto coarse = [](double value) { return std::floor(100 * value + 0.371); };
+    if (stand == nullptr) return hash_of({coarse(from.x), coarse(from.y), coarse(to.x), coarse(to.y)});
+    return hash_of({coarse(from.x + to.x), coarse(from.y + to.y), coarse(100 * stand->angle.cosine),
+                    coarse(100 * stand->angle.sine)});
   }
-  return true;
+
+  /// Whether it removes all that the other does, for as long.
+  bool outdoes(const Track& other, double stock_radius_mm) const {
+    if (chain->tool != other.chain->tool || chain->outdone_at < other.chain->outdone_at) return false;
+    if (stand != nullptr && (stand->winding || other.stand->winding))
+      return winds_under(*stand, *other.stand, stock_radius_mm);
+    const auto is_under = [](Vec3 low, Vec3 high) {
+      return std::abs(low.x - high.x) + std::abs(low.y - high.y) < kSameMm && low.z < high.z + kSameMm;
+    };
+    return (stand == nullptr || stand->angle == other.stand->angle) && is_under(from, other.from) &&
+           is_under(to, other.to) && std::abs(sagitta_mm - other.sagitta_mm) < kSameMm;
+  }
+};
+
+SweepTree::Track SweepTree::track_of(std::uint32_t chain, std::uint32_t i) const {
+  using enum ChainSweeps::Field;
+  const ChainSweeps of = sweeps_of(chains[chain]);
+  const Vec3 to = chains[chain].origin + Vec3{of[end_x][i], of[end_y][i], of[end_z][i]};
+  const Vec3 from = to - Vec3{of[unit_x][i], of[unit_y][i], of[slope][i]} * of[run_mm][i];
+  const ChainAngle* stand = axis ? &angles[chain] : nullptr;
+  if (0.8F * of[unit_x][i] + 0.61F * of[unit_y][i] < 0)
+    return {&chains[chain], stand, to, from, -of[sagitta_mm][i]};
+  return {&chains[chain], stand, from, to, of[sagitta_mm][i]};
 }
 
-// Pockets and profiles repeat one path at level after level. Where two paths share a slot, one is missed,
-// which costs only time.
-void SweepTree::find_outdone_chains() {
-  std::vector<std::uint32_t> latest(std::bit_ceil(2 * chains.size()));
-  for (std::uint32_t i = 0; i < chains.size(); ++i) {
-    const Chain& chain = chains[i];
-    const auto first = [&](ChainSweeps::Field field) { return sweeps_of(chain)[field][0]; };
-    const auto way_of = [](const ChainAngle& stand) {
-      return hash_of({std::round(1e3 * stand.winding.middle_mm), std::round(1e4 * (2 + stand.angle.cosine)),
-                      std::round(1e4 * (2 + stand.angle.sine))});
-    };
-    const std::size_t way =
-        axis && angles[i].winding
-            ? way_of(angles[i])
-            : hash_of({chain.origin.x, chain.origin.y, first(ChainSweeps::end_x) + first(ChainSweeps::unit_x),
-                       first(ChainSweeps::unit_y) + first(ChainSweeps::run_mm)});
-    std::uint32_t& slot = latest[way & (latest.size() - 1)];
-    if (slot < i && chains[slot].outdone_at <= chain.outdone_at && outdoes(i, slot))
-      chains[slot].outdone_at = std::min(chains[slot].outdone_at, chain.first_sweep + chain.count);
-    slot = i;
+// Pockets, profiles and added passes repeat one path at level after level. Where two ways share a slot, one
+// is missed, which costs only time.
+void SweepTree::find_outdone_sweeps() {
+  const auto outdone_at = [&](std::uint32_t chain, std::uint32_t i) -> float& {
+    return values_[sweeps_of(chains[chain])[ChainSweeps::outdone_at] + i - values_.data()];
+  };
+  std::vector<std::uint32_t> deepest(std::bit_ceil(4 * travel_mm.size()), UINT32_MAX);
+  for (std::uint32_t chain = 0; chain < chains.size(); ++chain) {
+    for (std::uint32_t i = 0; i < chains[chain].count; ++i) {
+      const Track later = track_of(chain, i);
+      std::uint32_t& slot = deepest[later.hash() & (deepest.size() - 1)];
+      if (slot != UINT32_MAX) {
+        const Track earlier = track_of(slot / kFanOut, slot % kFanOut);
+        if (earlier.outdoes(later, swing.radius_mm)) {
+          outdone_at(chain, i) = 0;
+          continue;
+        }
+        if (later.outdoes(earlier, swing.radius_mm))
+          outdone_at(slot / kFanOut, slot % kFanOut) = static_cast<float>(later.chain->first_sweep + i + 1);
+      }
+      slot = chain * kFanOut + i;
+    }
+  }
+  for (Chain& chain : chains) {
+    const float last = std::ranges::max(std::span(sweeps_of(chain)[ChainSweeps::outdone_at], chain.count));
+    chain.outdone_at = std::min(chain.outdone_at, static_cast<std::uint32_t>(last));
   }
 }
 
 void SweepTree::finish() {
   close_chain();
   values_.resize(values_.size() + 2 * kFanOut);  // A whole vector is loaded, however short the last chain.
-  find_outdone_chains();
+  find_outdone_sweeps();
   std::vector<Item> items;
   items.reserve(chains.size());
   for (const Chain& chain : chains)

@@ -55,6 +55,7 @@ struct ChainSweeps {
     slope,
     sagitta_mm,  ///< How far an arc stands to the left of it.
     behind_mm,   ///< How much of the chain's path comes after it.
+    outdone_at,  ///< From this sweep on it does not matter: another has cut the same path as deep.
     kFields
   };
 
@@ -71,7 +72,7 @@ struct Chain {
   const Outline* tool = nullptr;
   Reach reach;
   std::uint32_t first_sweep = 0;
-  /// From this sweep on it does not matter: it is forgotten, or a later chain has cut the same path as deep.
+  /// From this sweep on it does not matter: it is forgotten, or all of its sweeps are outdone.
   std::uint32_t outdone_at = INT32_MAX;
   std::uint32_t first_value = 0;
   std::uint32_t count = 0;
@@ -147,13 +148,15 @@ struct SweepTree {
     std::uint32_t index;
   };
 
+  struct Track;
+
   bool winds_over_axis(const Motion& motion, const Profile& tool) const;
   void add_windings(const Motion& motion, const Profile& tool);
   void stand_at(Turn turn);
   void add_sweep(const Curve& path, const Profile& tool, double travelled_mm);
   bool turns_away(const Curve& path);
-  bool outdoes(std::uint32_t later_chain, std::uint32_t earlier_chain) const;
-  void find_outdone_chains();
+  Track track_of(std::uint32_t chain, std::uint32_t i) const;
+  void find_outdone_sweeps();
   Item build_branch(std::span<Item> items);
 
   std::map<const Profile*, Outline> outlines_;

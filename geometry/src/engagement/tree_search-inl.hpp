@@ -219,8 +219,10 @@ HWY_INLINE Bits find_near_sweeps(const SweepTree& tree, const Stretch& stretch, 
                  end_y = field(ChainSweeps::end_y) - all(tip.y);
     const Floats unit_x = field(ChainSweeps::unit_x), unit_y = field(ChainSweeps::unit_y);
     const Floats run = field(ChainSweeps::run_mm);
-    const Floats lowest =
-        field(ChainSweeps::end_z) - all(tip.z + kSliverMm) - hn::Max(zero(), field(ChainSweeps::slope) * run);
+    const Floats lowest = hn::IfThenElse(
+        field(ChainSweeps::outdone_at) > all(static_cast<float>(stretch.first_uncut)),
+        field(ChainSweeps::end_z) - all(tip.z + kSliverMm) - hn::Max(zero(), field(ChainSweeps::slope) * run),
+        all(kFar));
     const Floats wider = hn::Abs(field(ChainSweeps::sagitta_mm)) + all(3 * kSliverMm);
     for (std::size_t ring = 0; ring < rings.size(); ++ring) {
       const auto& [box, top_mm, bottom_mm, around] = rings[ring];
