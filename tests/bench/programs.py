@@ -24,16 +24,23 @@ def clearing(lines: int) -> Iterator[str]:
     yield "G0 Z5\nM2"
 
 
-def relief(lines: int) -> Iterator[str]:
-    """A ball nose over rolling hills, at 11 % stepover."""
-    yield header(3, "BALL")
-    yield "G0 X0 Y0\nG1 Z-1 F2000"
+def relief(lines: int, kind: str = "BALL", aside_mm: float | None = None) -> Iterator[str]:
+    """Rolling hills at 11 % stepover. With `aside_mm` from the axis, the rows run round a 50 mm blank."""
+    yield header(3, kind)
+    yield f"G0 X0 Y{aside_mm or 0}\nG1 Z-1 F2000"
     for index in range(lines):
         row, column = divmod(index, 280)
         x, y = (column if row % 2 == 0 else 279 - column) / 3, row / 3
         z = -4 + 2 * math.sin(x / 6) * math.cos(y / 9) + 0.5 * math.sin(x / 2 + y / 3)
-        yield f"X{x:.3f} Y{y:.3f} Z{z:.3f}"
+        place = f"X{x:.3f} Y{y:.3f}" if aside_mm is None else f"X{y:.3f} A{math.degrees(x / 21):.3f}"
+        yield f"{place} Z{z:.3f}"
     yield "G0 Z5\nM2"
+
+
+def spiral(turns: int) -> Iterator[str]:
+    """One move that turns a square blank round."""
+    yield header(6, "FLAT")
+    yield f"G0 X0 Y0\nG1 Z-2 F2000\nX{2 * turns} A{360 * turns}\nG0 Z30\nM2"
 
 
 def raster(lines: int) -> Iterator[str]:

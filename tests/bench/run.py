@@ -121,6 +121,23 @@ def print_extremes(folder: Path) -> None:
           f"memory x{large.mebibytes / small.mebibytes:.1f}")
 
 
+def print_rotary(folder: Path) -> None:
+    def analyze(name: str, lines: Iterator[str], blank: str) -> list[str]:
+        return grainforce("analyze", write(folder / name, lines), "--stock", blank, "--z-zero", "top",
+                          "--rotary-feed", "surface")
+
+    for kind in ("BALL", "FLAT"):
+        flat, over, beside = best_costs(
+            grainforce("analyze", write(folder / "flat.nc", programs.relief(20_000, kind))),
+            analyze("over.nc", programs.relief(20_000, kind, 0), "round:50"),
+            analyze("beside.nc", programs.relief(20_000, kind, 3), "round:50"))
+        print(f"a relief wrapped, {kind.lower()} bit: time x{over.seconds / flat.seconds:.1f}, "
+              f"or x{beside.seconds / flat.seconds:.1f} beside the axis")
+    few, many = best_costs(analyze("few.nc", programs.spiral(100), "square:40"),
+                           analyze("many.nc", programs.spiral(1000), "square:40"))
+    print(f"100 to 1,000 turns: time x{many.seconds / few.seconds:.1f}")
+
+
 def main(arguments: list[str]) -> None:
     divide = arguments.index("--") if "--" in arguments else len(arguments)
     with tempfile.TemporaryDirectory() as name:
@@ -137,6 +154,7 @@ def main(arguments: list[str]) -> None:
         print(f"release / this, geometric mean: {native:.2f}, with AVX2 {held:.2f}")
         print(f"force kernel, scalar / vector: {kernel_ratio():.1f}")
         print_extremes(folder)
+        print_rotary(folder)
 
 
 if __name__ == "__main__":

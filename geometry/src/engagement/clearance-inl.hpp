@@ -195,14 +195,22 @@ class WindingClearance {
             hn::Max(up * turn * turn, all(1e-12F))};
   }
 
+  HWY_INLINE static Floats nearest_on_tangent(const Winding& winding, Seen at) {
+    const Floats drifting = hn::MulSub(at.rise, all(winding.turn_rad), all(winding.drift_mm));
+    const Floats nearing =
+        hn::MulSub(all(winding.aside_mm) - at.beside, drifting, at.to_foot * all(winding.along_mm));
+    const Floats speed2 = hn::MulAdd(drifting, drifting, all(winding.along_mm * winding.along_mm + 1e-12F));
+    return clamp(nearing / speed2, all(-0.5F), all(0.5F));
+  }
+
   /// Newton's method, with distance and rise as parabolas: the nearest place at which the point is over the
   /// tip.
   HWY_INLINE void find_for_flat_end(const Seen* points, std::size_t count, Floats* clearances) const {
     const Winding winding = *sweep_.winding;
     const float radius_mm = std::max(0.0F, sweep_.tool->radius + sweep_.wider_mm);
     Floats shares[kMostVectors];
-    for (std::size_t i = 0; i < count; ++i) shares[i] = zero();
-    for (int steps = std::abs(winding.turn_rad) > 0.25F ? 3 : 2; steps-- > 0;) {
+    for (std::size_t i = 0; i < count; ++i) shares[i] = nearest_on_tangent(winding, points[i]);
+    for (int steps = winding.newton_steps; steps-- > 0;) {
       for (std::size_t i = 0; i < count; ++i) {
         const Place at = place_of(winding, points[i], shares[i]);
         const Floats back = all(-0.5F) - shares[i], on = all(0.5F) - shares[i];

@@ -101,8 +101,9 @@ void append_winding(const SweepTree& tree, const Stretch& stretch, std::uint32_t
   const double nearest_mm =
       std::max<double>(stand.winding.lowest_mm(), std::min(start.z, end.z) - axis.through.z);
   // The sine of the angle between the step and the way to the axis, and the winding's own share of the bow.
-  const double slant = std::abs(step.z) / (norm(step) + 1e-20) +
-                       (aside_mm + stretch.tool->radius + chain.tool->radius) / nearest_mm;
+  const double slant =
+      std::abs(step.z) / (norm(step) + 1e-20) +
+      (aside_mm + stretch.tool->radius + std::abs(stand.winding.aside_mm) + chain.tool->radius) / nearest_mm;
   allow_for_bow(static_cast<float>(dot(step, step) * slant / (4 * nearest_mm)) + stretch.path_bow_mm, 0,
                 sweeps);
 }

@@ -183,10 +183,12 @@ void SweepTree::stand_at(Turn turn) {
 bool SweepTree::winds_over_axis(const Motion& motion, const Profile& tool) const {
   const StockAxis& line = axis.value();
   const auto is_over_axis = [&](Vec3 tip) {
-    return std::abs(dot(tip - line.through, line.across())) < 1e-6 &&
-           tip.z - line.through.z >= Winding::kLeastHeightRadii * tool.radius_mm();
+    const double aside_mm = std::abs(dot(tip - line.through, line.across()));
+    return tip.z - line.through.z >= Winding::kLeastHeightRadii * (tool.radius_mm() + aside_mm);
   };
-  return !motion.path.is_arc() && is_over_axis(motion.path.from) && is_over_axis(motion.path.to);
+  const Curve& path = motion.path;
+  return !path.is_arc() && std::abs(dot(path.to - path.from, line.across())) < 1e-6 &&
+         is_over_axis(path.from) && is_over_axis(path.to);
 }
 
 /// A long one reaches back over the one before it, so that no stretch falls between the two.
@@ -206,6 +208,8 @@ void SweepTree::add_windings(const Motion& motion, const Profile& tool) {
     const double length_mm = norm(to - from) + swing.radius_mm * std::abs(turn_rad);
     top_mm_ = stock_over(motion.turn.part(from_t, to_t)).max.z;
     const Vec3 middle = (from + to) * 0.5 - line.through, step = to - from;
+    const double off_parabola_mm =
+        (norm(cross(line.direction(), middle)) + tool.radius_mm()) * std::pow(std::abs(turn_rad), 3) / 6;
     open_angle_ = {motion.turn.at((from_t + to_t) / 2),
                    {.middle_mm = (from + to)[line.along] / 2,
                     .aside_mm = static_cast<float>(dot(middle, line.across())),
@@ -215,6 +219,9 @@ void SweepTree::add_windings(const Motion& motion, const Profile& tool) {
                     .rise_mm = static_cast<float>(step.z),
                     .turn_rad = static_cast<float>(turn_rad),
                     .halvings = std::max(0, std::ilogb(length_mm / kPlacedWithinMm)),
+                    .newton_steps = off_parabola_mm < kPlacedWithinMm ? 1
+                                    : off_parabola_mm < 0.5           ? 2
+                                                                      : 3,
                     .is_long = is_long}};
     add_sweep({from, to}, tool, part_mm);
     close_chain();

@@ -22,6 +22,11 @@ struct Rectangle {
   }
 };
 
+/// No less than the angle from straight over the axis to a point.
+HWY_INLINE float widest_angle_rad(float aside_mm, float up_mm) {
+  return up_mm <= 0 ? kHalfTurnRad : aside_mm / (aside_mm > 0 ? up_mm : up_mm + aside_mm * aside_mm / up_mm);
+}
+
 /// Where some probes are round the stock's axis, at the two ends of a stretch.
 struct AroundAxis {
   float min_along_mm, max_along_mm;  ///< From the tip at the end.
@@ -45,12 +50,8 @@ struct AroundAxis {
       const float up_mm = tip.z + height_mm, turned_rad = end == kStart ? stretch.stock_turn_rad : 0;
       around.farthest_mm = std::max(
           around.farthest_mm, std::sqrt(std::max(least_mm * least_mm, most_mm * most_mm) + up_mm * up_mm));
-      // No less than the arc tangent.
-      const auto angle_rad = [up_mm](float mm) {
-        return up_mm <= 0 ? kHalfTurnRad : mm / (mm > 0 ? up_mm : up_mm + mm * mm / up_mm);
-      };
-      around.min_rad = std::min(around.min_rad, -angle_rad(-least_mm) - turned_rad);
-      around.max_rad = std::max(around.max_rad, angle_rad(most_mm) - turned_rad);
+      around.min_rad = std::min(around.min_rad, -widest_angle_rad(-least_mm, up_mm) - turned_rad);
+      around.max_rad = std::max(around.max_rad, widest_angle_rad(most_mm, up_mm) - turned_rad);
     }
     return around;
   }
@@ -257,8 +258,13 @@ HWY_INLINE Bits find_near_winding(const Winding& winding, const Outline& tool, f
     // The part of the winding that passes the probes, in shares from its middle.
     float from = -0.5F, to = 0.5F;
     if (around.max_rad - around.min_rad < kHalfTurnRad / 2) {
-      const float half_rad = (around.max_rad - around.min_rad) / 2 + radius_mm / lowest_mm;
-      const float share = wrapped_rad((around.min_rad + around.max_rad) / 2 - middle_rad) * per_rad;
+      const auto reach_rad = [&](float aside_mm) {
+        return widest_angle_rad(aside_mm, aside_mm > 0 ? lowest_mm : around.farthest_mm);
+      };
+      const float min_rad = around.min_rad - reach_rad(radius_mm - winding.aside_mm),
+                  max_rad = around.max_rad + reach_rad(radius_mm + winding.aside_mm);
+      const float half_rad = (max_rad - min_rad) / 2;
+      const float share = wrapped_rad((min_rad + max_rad) / 2 - middle_rad) * per_rad;
       from = std::max(from, share - half_rad * std::abs(per_rad));
       to = std::min(to, share + half_rad * std::abs(per_rad));
     }

@@ -11,7 +11,8 @@ namespace grainforce::geometry {
 /// tool stands well over the axis, when seen by the place along that, the angle round it and the distance
 /// from it.
 struct Winding {
-  /// A long one keeps its tip at least this many of the tool's radii over the axis.
+  /// A long one does not drift, and keeps its tip this many times as high over the axis as the tool reaches
+  /// aside.
   static constexpr double kLeastHeightRadii = 1.5;
   /// It turns this far at most, and then reaches back by a stretch.
   static constexpr double kWidestTurnRad = kPi / 3;
@@ -19,7 +20,7 @@ struct Winding {
   double middle_mm = 0;                                         ///< Its middle: along the axis...
   float aside_mm = 0, height_mm = 0;                            ///< ...and from it.
   float along_mm = 0, drift_mm = 0, rise_mm = 0, turn_rad = 0;  ///< From end to end.
-  int halvings = 0;  ///< So many find a place on it closely enough.
+  int halvings = 0, newton_steps = 0;  ///< So many of either find a place on it closely enough.
   bool is_long = false;
 
   explicit operator bool() const { return turn_rad != 0; }
