@@ -16,9 +16,9 @@ namespace grainforce {
 namespace {
 
 /// What the gauge has misjudged is still too deep, and gets passes of its own in the next round.
-constexpr int kMostPassRounds = 5;
-/// A round that leaves more of its sections too deep than this is not worth its passes.
-constexpr double kMostLeftShare = 0.6;
+constexpr int kMostPassRounds = 6;
+/// A round that leaves more of its sections' excess than this is not worth its passes.
+constexpr double kMostLeftShare = 0.9;
 constexpr int kMostTriesToWrite = 4;
 
 /// A rewrite of the input, and how it stands to that.
@@ -61,8 +61,8 @@ class PassAdder {
       double deep_mm = 0;
       for (const Section& section : sections) {
         for (std::uint32_t move = section.from.move; move <= section.to.move; ++move)
-          deep_mm += too_deep_mm(move, move == section.from.move ? section.from.t : 0,
-                                 move == section.to.move ? section.to.t : 1);
+          deep_mm += excess_mm(move, move == section.from.move ? section.from.t : 0,
+                               move == section.to.move ? section.to.t : 1);
       }
       split_for(sections);
       add(detours_for(sections));
@@ -71,19 +71,41 @@ class PassAdder {
       draft_.walked = walk(simulation, part, std::move(draft_.walked), draft_.is_walked);
       double left_mm = 0;
       for (std::uint32_t move = 0; move < draft_.is_new.size(); ++move)
-        left_mm += draft_.is_new[move] ? too_deep_mm(move, 0, 1) : 0;
+        left_mm += draft_.is_new[move] ? excess_mm(move, 0, 1) : 0;
       if (left_mm > kMostLeftShare * deep_mm) {
         draft_ = std::move(last);
         break;
       }
       draft_.is_walked.assign(draft_.program.moves.size(), true);
-      draft_.is_new.assign(draft_.program.moves.size(), false);
       if (round == kMostPassRounds) break;
       sections = plan(simulation);
+      draft_.is_new.assign(draft_.program.moves.size(), false);
     }
   }
 
-  Draft& draft() { return draft_; }
+  /// Opposed teeth can take more force at a lower feed, so the proof of the feeds may find a move too deep
+  /// that the draft took to hold. Marks each for the next run. Returns whether there are such, and no others.
+  bool mark_too_deep(const Optimization& proved) {
+    std::set<std::uint32_t> moves;
+    for (std::uint32_t i = 0; i < proved.origins.size(); ++i) {
+      if (has_too_deep_stretch(proved.after, i)) moves.insert(proved.origins[i].move);
+    }
+    if (std::ranges::any_of(moves,
+                            [&](std::uint32_t move) { return has_too_deep_stretch(draft_.walked, move); }))
+      return false;
+    draft_.is_new.assign(draft_.is_new.size(), false);
+    for (const std::uint32_t move : moves) {
+      std::vector<Stretch> stretches;
+      for (const Stretch& stretch : draft_.walked.stretches_of(move)) {
+        if (stretches.emplace_back(stretch).load > 1) stretches.back().allowed_feed_mm_min = 0;
+      }
+      draft_.walked.moves[move].first_stretch = draft_.walked.stretches.add(stretches);
+      draft_.is_new[move] = true;
+    }
+    return !moves.empty();
+  }
+
+  const Draft& draft() const { return draft_; }
 
   /// In the numbers of a rewrite whose lines come from these of the input.
   std::set<std::uint32_t> unwritable_lines(std::span<const std::uint32_t> source_lines) const {
@@ -96,16 +118,23 @@ class PassAdder {
 
  private:
   std::vector<Section> plan(const Simulation& simulation) const {
-    return plan_sections(simulation, draft_.walked, headrooms_, unwritable_lines(draft_.source_lines),
+    std::vector<std::uint32_t> needy;
+    for (std::uint32_t move = 0; move < draft_.is_new.size(); ++move) {
+      if (draft_.is_new[move] ? excess_mm(move, 0, 1) > 0
+                              : draft_.pass_count == 0 && has_too_deep_stretch(draft_.walked, move))
+        needy.push_back(move);
+    }
+    return plan_sections(simulation, draft_.walked, needy, headrooms_, unwritable_lines(draft_.source_lines),
                          threads_);
   }
 
-  /// The length of a walked move that is too deep.
-  double too_deep_mm(std::uint32_t move, double from_t, double to_t) const {
+  /// The length of a walked move that is too deep, times the share by which it is over its limit.
+  double excess_mm(std::uint32_t move, double from_t, double to_t) const {
     double share = 0;
     for (const Stretch& stretch : draft_.walked.stretches_of(move)) {
-      if (is_too_deep(stretch) && stretch.from_t >= from_t && stretch.to_t <= to_t)
-        share += stretch.to_t - stretch.from_t;
+      if (stretch.from_t >= from_t && stretch.to_t <= to_t &&
+          barely_holds(stretch, draft_.program.moves[move], draft_.job))
+        share += (stretch.to_t - stretch.from_t) * (stretch.load - 1);
     }
     return share * draft_.program.moves[move].path.length_mm();
   }
@@ -241,11 +270,17 @@ class PassAdder {
 Optimization optimize_with_passes(const gcode::Program& program, const Job& job, Analysis before,
                                   const RunControl& control) {
   PassAdder adder(program, job, before, control.threads);
-  adder.run(stage(control, 0, 0.6));
-  Draft& draft = adder.draft();
-  Analysis analysis =
-      analysis_from(draft.program, draft.job, {control.threads}, std::move(draft.walked), draft.is_walked);
-  Optimization result = optimize_feeds(draft.program, draft.job, std::move(analysis), stage(control, 0.6, 1));
+  const Draft& draft = adder.draft();
+  const auto mended = [&](const RunControl& part) {
+    adder.run(stage(part, 0, 0.6));
+    return optimize_feeds(
+        draft.program, draft.job,
+        analysis_from(draft.program, draft.job, {part.threads}, draft.walked, draft.is_walked),
+        stage(part, 0.6, 1));
+  };
+  Optimization result = mended(stage(control, 0, 0.95));
+  if (adder.mark_too_deep(result)) result = mended(stage(control, 0.95, 1));
+  if (control.progress && !control.progress(1)) throw Cancelled();
   for (std::uint32_t& line : result.source_lines) line = draft.source_lines[line - 1];
   for (gcode::MoveOrigin& origin : result.origins) {
     result.is_added.push_back(draft.is_added[origin.move]);

@@ -74,7 +74,7 @@ class TrialCut {
     std::vector<Curve> raised;
     const auto add_raised = [&](gcode::Move move, double level_mm) {
       raised.clear();
-      append_raised(move.path, level_mm, raised);
+      append_raised(move.path, {level_mm}, raised);
       move.feed_mm_min = downward_share(move.path) > 0 ? std::min(move.feed_mm_min, settings.feed_mm_min)
                                                        : settings.feed_mm_min;
       for (const Curve& path : raised) program.moves.emplace_back(move).path = path;
@@ -106,7 +106,7 @@ class CamAdviser {
  public:
   /// `moves` are one operation's sideways cuts.
   CamAdviser(const Simulation& simulation, const Analysis& analysis, std::span<const std::uint32_t> moves)
-      : simulation_(simulation), job_(simulation.job()), gauge_(simulation) {
+      : simulation_(simulation), job_(simulation.job()), gauge_(simulation, LayerGauge::Passes::level) {
     for (const std::uint32_t move : moves) {
       for (const Stretch& stretch : analysis.stretches_of(move)) places_.push_back({move, &stretch});
     }

@@ -54,7 +54,19 @@ std::vector<Vec3> LayerGauge::points_along(std::span<const gcode::Move> moves) c
   return points;
 }
 
-void LayerGauge::place(std::size_t move, const Stretch& stretch) {
+double LayerGauge::clearing_lift_mm(std::size_t move, const Stretch& stretch, double least_mm) {
+  simulator_.select(move);
+  // At a move's start, a lifted tool stands in the wake of the move before.
+  const double t = std::clamp<double>(stretch.depth_mm / simulator_.move().path.length_mm(), stretch.to_t, 1);
+  double cutting_mm = least_mm, clear_mm = stretch.depth_mm;
+  if (clear_mm <= least_mm || !simulator_.cuts_when_lifted(t, least_mm)) return least_mm;
+  for (double lift_mm = 0.85 * clear_mm; clear_mm > 1.2 * cutting_mm;
+       lift_mm = std::sqrt(cutting_mm * clear_mm))
+    (simulator_.cuts_when_lifted(t, lift_mm) ? cutting_mm : clear_mm) = lift_mm;
+  return clear_mm;
+}
+
+void LayerGauge::place(std::size_t move, const Stretch& stretch, double most_depth_mm) {
   simulator_.select(move);
   whole_ = simulator_.engagement_over(stretch.from_t, stretch.to_t).somewhere;
   lowest_mm_ = kInfinity;
@@ -63,9 +75,12 @@ void LayerGauge::place(std::size_t move, const Stretch& stretch) {
     lowest_mm_ = std::min<double>(lowest_mm_, arc.bottom_mm());
     highest_mm_ = std::max<double>(highest_mm_, arc.top_mm());
   }
+  depth_mm_ = std::min(highest_mm_ - lowest_mm_, is_parallel() ? most_depth_mm : kInfinity);
   if (simulator_.tool().cutter.profile.nose_height_mm() == 0) return;
   const auto straight_on = [&](double length_mm) {
-    const Vec3 way = normalized({whole_.direction.x, whole_.direction.y, 0}) * length_mm;
+    const Vec3 way =
+        normalized({whole_.direction.x, whole_.direction.y, is_parallel() ? whole_.direction.z : 0}) *
+        length_mm;
     const gcode::Move line{.path = {whole_.tip, whole_.tip + way}};
     return points_along({&line, 1});
   };
@@ -113,14 +128,15 @@ std::pair<double, double> LayerGauge::cleared_rad(const EngagedArc& band, double
   const Vec3 tip = layer_.tip;
   std::pair cleared{kInfinity, -kInfinity};
   for (const Vec3 point : path) {
-    const double height_mm = band.height_mm - std::max(layer_mm, point.z - tip.z);
+    const double height_mm = band.height_mm - (is_parallel() ? layer_mm + point.z - whole_.tip.z
+                                                             : std::max(layer_mm, point.z - tip.z));
     const double apart_mm = norm_xy(point - tip);
     if (height_mm < 0 || apart_mm < 1e-6) continue;
     const double disc_mm = simulator_.tool().cutter.profile.radius_at(height_mm);
     const double cosine = (band.radius_mm * band.radius_mm + apart_mm * apart_mm - disc_mm * disc_mm) /
                           (2 * band.radius_mm * apart_mm);
     if (!(cosine < 1)) continue;
-    const double half_rad = std::acos(std::max(cosine, 0.0));
+    const double half_rad = std::acos(std::max(cosine, -1.0));
     const double toward_rad =
         middle_rad + std::remainder(std::atan2(point.y - tip.y, point.x - tip.x) - middle_rad, 2 * kPi);
     cleared = {std::min(cleared.first, toward_rad - half_rad),
@@ -151,7 +167,7 @@ void LayerGauge::cut_with_nose(double layer_mm, double top_mm) {
   }
 }
 
-forcemodel::Loads LayerGauge::loads_of(double layer_mm, double feed_mm_min, double lift_mm) {
+double LayerGauge::load_of(double layer_mm, double feed_mm_min, double lift_mm) {
   layer_ = {whole_.tip + Vec3{0, 0, lift_mm}, whole_.direction};
   const double nose_mm = simulator_.tool().cutter.profile.nose_height_mm();
   if (nose_mm > 0 && lowest_mm_ < nose_mm) {
@@ -159,7 +175,25 @@ forcemodel::Loads LayerGauge::loads_of(double layer_mm, double feed_mm_min, doub
   } else {
     cut_with_side(layer_mm);
   }
-  return simulator_.evaluator_for(layer_).loads_at(feed_mm_min, simulator_.rpm());
+  return worst_share(simulator_.evaluator_for(layer_).loads_at(feed_mm_min, simulator_.rpm()), job_.limits,
+                     simulator_.tool())
+      .share();
+}
+
+// A thinner layer would only rub on the long edge of a nose.
+double LayerGauge::thinnest_mm() const {
+  constexpr double kLeastNoseShare = 0.01;
+  const double nose_mm = std::min(simulator_.tool().cutter.profile.nose_height_mm(), highest_mm_);
+  return std::max(kThinnestLayerMm, kLeastNoseShare * nose_mm);
+}
+
+double LayerGauge::easing_mm(double feed_mm_min) {
+  constexpr double kEasedShare = 0.75;
+  const double layer_mm = thinnest_mm();
+  if (is_all(layer_mm)) return 0;
+  if (is_parallel()) return layer_mm;
+  const double whole = load_of(depth_mm_, feed_mm_min, 0);
+  return load_of(layer_mm, feed_mm_min, 0) < std::max(1.0, kEasedShare * whole) ? layer_mm : 0;
 }
 
 // Load grows about as a power of the thickness, so the secant method on their logarithms needs few steps.
@@ -167,15 +201,10 @@ double LayerGauge::thickest_mm(double feed_mm_min, double lift_mm) {
   constexpr int kMostSteps = 6;
   constexpr double kCloseShare = 0.025;
   const auto excess_at = [&](double layer_mm) {
-    const double share =
-        worst_share(loads_of(layer_mm, feed_mm_min, lift_mm), job_.limits, simulator_.tool()).share();
-    return std::log(std::max(share, 1e-3) / kGaugedShare);
+    return std::log(std::max(load_of(layer_mm, feed_mm_min, lift_mm), 1e-3) / kGaugedShare);
   };
-  // A thinner layer would only rub on the long edge of a nose.
-  constexpr double kLeastNoseShare = 0.01;
-  const double nose_mm = std::min(simulator_.tool().cutter.profile.nose_height_mm(), highest_mm_);
-  double thin_mm = std::max(kThinnestLayerMm, kLeastNoseShare * nose_mm);
-  double thick_mm = highest_mm_ - lowest_mm_ - lift_mm;
+  double thin_mm = thinnest_mm();
+  double thick_mm = depth_mm_ - lift_mm;
   if (thick_mm <= 0) return 0;
   double thick_excess = excess_at(thick_mm);
   if (thick_excess <= 0) return thick_mm;

@@ -34,14 +34,27 @@ inline double load_per_mm(const Stretch& stretch) {
   return stretch.load / std::max<double>(stretch.depth_mm, kThinnestLayerMm);
 }
 
+/// Where a path dips under a level pass, a V bit meets the wood with all of its flank, however thin the
+/// layer. So its added passes run parallel to the path.
+inline bool takes_parallel_passes(const Tool& tool) {
+  return tool.cutter.profile.shape() == geometry::Shape::vee;
+}
+
 /// Estimates the loads at one place if the same path had been cut just before, one layer higher. It only
 /// proposes depths: what is made of them is simulated.
 class LayerGauge {
  public:
-  explicit LayerGauge(const Simulation& simulation) : job_(simulation.job()), simulator_(simulation) {}
+  enum class Passes : std::uint8_t { level, as_added };
 
-  /// The pass before is taken to go straight on.
-  void place(std::size_t move, const Stretch& stretch);
+  LayerGauge(const Simulation& simulation, Passes passes)
+      : job_(simulation.job()), passes_(passes), simulator_(simulation) {}
+
+  /// How high over the stretch's end the tool meets no wood, and at least `least_mm`. In a groove or beside
+  /// one, a V bit takes a thin shaving with all of its flank.
+  double clearing_lift_mm(std::size_t move, const Stretch& stretch, double least_mm);
+
+  /// The pass before is taken to go straight on. Parallel passes have `most_depth_mm` to cut, at most.
+  void place(std::size_t move, const Stretch& stretch, double most_depth_mm = kInfinity);
   /// At the stretch's end, from where the pass before went on along `following`.
   void place_at_end(std::size_t move, const Stretch& stretch, std::span<const gcode::Move> following);
 
@@ -49,16 +62,20 @@ class LayerGauge {
   /// none does.
   double thickest_mm(double feed_mm_min, double lift_mm = 0);
 
+  /// Where none does: the thinnest layer, if that only just holds or is far lighter than the whole; else 0.
+  double easing_mm(double feed_mm_min);
+
   /// Whether such a layer is all that there is to cut.
-  bool is_all(double layer_mm, double lift_mm = 0) const {
-    return layer_mm >= highest_mm_ - lowest_mm_ - lift_mm;
-  }
+  bool is_all(double layer_mm, double lift_mm = 0) const { return layer_mm >= depth_mm_ - lift_mm; }
 
   /// The feed, lowered until the chip is thin enough. No thinner layer does that for it.
   double within_chip_limit_mm_min(double feed_mm_min);
 
  private:
-  forcemodel::Loads loads_of(double layer_mm, double feed_mm_min, double lift_mm);
+  bool is_parallel() const { return passes_ == Passes::as_added && takes_parallel_passes(simulator_.tool()); }
+  double thinnest_mm() const;
+  /// The largest share of a limit.
+  double load_of(double layer_mm, double feed_mm_min, double lift_mm);
   std::vector<Vec3> points_along(std::span<const gcode::Move> moves) const;
   /// The azimuths around `middle_rad` between which a band meets no wood.
   std::pair<double, double> cleared_rad(const geometry::EngagedArc& band, double layer_mm,
@@ -67,6 +84,7 @@ class LayerGauge {
   void cut_with_nose(double layer_mm, double top_mm);
 
   const Job& job_;
+  const Passes passes_;
   MoveSimulator simulator_;
   geometry::Engagement whole_;
   geometry::Engagement layer_;
@@ -74,6 +92,7 @@ class LayerGauge {
   std::vector<Vec3> behind_;
   double lowest_mm_ = 0;  ///< Of `whole_`, above the tip.
   double highest_mm_ = 0;
+  double depth_mm_ = 0;  ///< Of the wood that is to be cut in layers.
 };
 
 }  // namespace grainforce

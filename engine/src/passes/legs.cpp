@@ -68,7 +68,8 @@ class LegCutter {
     leg.top_feed_time_min += length_mm / top_mm_min;
     leg.own_time_min += length_mm / std::min(top_mm_min, allowed_mm_min);
     if (stretch.is_in_air()) return;
-    leg.range.include(tip_range(simulation_, move, stretch));
+    const bool is_parallel = takes_parallel_passes(simulation_.job().tools.at(move.tool));
+    if (!is_parallel) leg.range.include(tip_range(simulation_, move, stretch));
     // A plunge meets the wood with all of the tool's end, however short it is.
     if (stretch.load <= 1 || plunges) return;
     // Beside a cut that is too deep, one that only just holds at the floor gets passes too.
@@ -77,6 +78,7 @@ class LegCutter {
         feed_range(simulation_.job(), simulation_.job().tools.at(move.tool), move).lowest_mm_min;
     const bool needs_passes =
         stretch.allowed_feed_mm_min < std::min(kNearFloor * lowest_mm_min, move.feed_mm_min / kNearFloor);
+    if (needs_passes && is_parallel) leg.heavy.emplace_back(index, &stretch);
     if (leg.worst != nullptr &&
         std::pair(needs_passes, load_per_mm(stretch)) <= std::pair(leg.needs_passes, load_per_mm(*leg.worst)))
       return;
@@ -113,8 +115,8 @@ std::vector<Leg> legs_of(MoveRange run, const Simulation& simulation, const Anal
 }
 
 void gauge_leg(Leg& leg, const Simulation& simulation, LayerGauge& gauge) {
-  if (leg.worst == nullptr) return;
   const Job& job = simulation.job();
+  if (leg.worst == nullptr) return;
   const gcode::Move& move = simulation.program().moves[leg.worst_move];
   const Stretch& stretch = *leg.worst;
   leg.top_feed_mm_min = top_feed_of(job, move);
@@ -124,7 +126,13 @@ void gauge_leg(Leg& leg, const Simulation& simulation, LayerGauge& gauge) {
     leg.easy_mm = leg.thick_mm / stretch.load;
     return;
   }
-  gauge.place(leg.worst_move, stretch);
+  if (takes_parallel_passes(job.tools.at(move.tool))) {
+    double lift_mm = kThinnestLayerMm;
+    for (auto heavy = leg.heavy.rbegin(); heavy != leg.heavy.rend(); ++heavy)
+      lift_mm = gauge.clearing_lift_mm(heavy->first, *heavy->second, lift_mm);
+    leg.range = {lift_mm, 0};
+  }
+  gauge.place(leg.worst_move, stretch, leg.range.depth_mm());
   const double lowest_mm_min = feed_range(job, job.tools.at(move.tool), move).lowest_mm_min;
   const double chip_limited_mm_min = gauge.within_chip_limit_mm_min(leg.top_feed_mm_min);
   leg.top_feed_mm_min = std::max(chip_limited_mm_min, std::min(lowest_mm_min, leg.top_feed_mm_min));
@@ -136,6 +144,10 @@ void gauge_leg(Leg& leg, const Simulation& simulation, LayerGauge& gauge) {
       leg.thick_feed_mm_min = lowest_mm_min;
       leg.thick_mm = slowest_mm;
     }
+  }
+  if (leg.thick_mm == 0) {
+    leg.thick_feed_mm_min = std::min(lowest_mm_min, leg.thick_feed_mm_min);
+    leg.thick_mm = gauge.easing_mm(lowest_mm_min);
   }
   if (leg.thick_mm == 0) {
     leg.needs_passes = false;

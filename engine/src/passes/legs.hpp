@@ -21,12 +21,14 @@ struct Leg {
   double length_mm = 0;
   double top_feed_time_min = 0;  ///< At the highest feed that the job permits.
   double own_time_min = 0;       ///< At the feeds that hold the limits without passes.
-  TipRange range;
+  TipRange range;                ///< Over the path, for a bit that takes parallel passes.
 
   /// The overloaded stretch that needs the thinnest layers, if there is one.
   const Stretch* worst = nullptr;
   std::uint32_t worst_move = 0;
   bool needs_passes = false;
+  /// For parallel passes: each stretch that needs them, with its move.
+  std::vector<std::pair<std::uint32_t, const Stretch*>> heavy;
 
   // There, the layer that holds at the top feed, and a thicker one with the feed that it holds at.
   double easy_mm = kInfinity;

@@ -69,10 +69,6 @@ class Copyable {
   const std::set<std::uint32_t>& unwritable_lines_;
 };
 
-bool has_too_deep_stretch(const Analysis& analysis, std::size_t move) {
-  return analysis.moves[move].load > 1 && std::ranges::any_of(analysis.stretches_of(move), is_too_deep);
-}
-
 /// Where a groove turns or ends, a nose meets the wood with all of its front, however thin the layer. In a
 /// hole the teeth balance each other, so such a corner is drilled before the passes.
 void add_holes(Section& section, const Simulation& simulation, const Analysis& analysis, LayerGauge& gauge) {
@@ -81,6 +77,11 @@ void add_holes(Section& section, const Simulation& simulation, const Analysis& a
   const std::vector<gcode::Move>& moves = simulation.program().moves;
   const Tool& tool = job.tools.at(moves[section.from.move].tool);
   if (tool.cutter.profile.nose_height_mm() == 0) return;
+  // A V bit cannot drill it later: beside a groove its teeth do not balance.
+  const double room = takes_parallel_passes(tool) ? 1.5 : 1;
+  // The program's own plunge is such a hole, if it comes first.
+  while (section.from.move < section.to.move && is_plunge(moves[section.from.move]))
+    section.from = {section.from.move + 1, 0};
   for (std::uint32_t i = section.from.move; i <= section.to.move; ++i) {
     const MovePoint end = i == section.to.move ? section.to : MovePoint{i, 1};
     const auto following = std::span(moves).subspan(i + 1, section.to.move - i);
@@ -88,15 +89,15 @@ void add_holes(Section& section, const Simulation& simulation, const Analysis& a
     const auto stretches = analysis.stretches_of(i);
     const auto last = std::ranges::find_if(stretches, [&](const Stretch& one) { return one.to_t >= end.t; });
     const double z_mm = path.point_at(end.t).z;
-    if (last == stretches.end() || !is_too_deep(*last) || is_plunge(moves[i]) ||
+    if (last == stretches.end() || !barely_holds(*last, moves[i], job) || is_plunge(moves[i]) ||
         z_mm <= simulation.stock_bounds().min.z ||
         (!following.empty() &&
          dot(path.direction_at(1), following.front().path.direction_at(0)) > kStraightCosine))
       continue;
-    const auto above = std::ranges::upper_bound(section.levels_mm.rbegin(), section.levels_mm.rend(), z_mm);
+    double layer_mm = kInfinity;
+    for (const Raise& raise : section.raises) layer_mm = raise(z_mm) > z_mm ? raise(z_mm) - z_mm : layer_mm;
     gauge.place_at_end(i, *last, following);
-    if (above == section.levels_mm.rend() ||
-        gauge.thickest_mm(feed_range(job, tool, moves[i]).lowest_mm_min) < *above - z_mm)
+    if (gauge.thickest_mm(feed_range(job, tool, moves[i]).lowest_mm_min) < room * layer_mm)
       section.holes.push_back(end);
   }
 }
@@ -106,24 +107,34 @@ template <typename Work>
 void with_gauges(std::size_t count, const Simulation& simulation, int threads, const Work& work) {
   constexpr std::size_t kPerTask = 32;
   parallel_for((count + kPerTask - 1) / kPerTask, threads, [&](std::size_t task) {
-    LayerGauge gauge(simulation);
+    LayerGauge gauge(simulation, LayerGauge::Passes::as_added);
     for (std::size_t i = task * kPerTask; i < std::min(count, (task + 1) * kPerTask); ++i) work(i, gauge);
   });
 }
 
 }  // namespace
 
+bool barely_holds(const Stretch& stretch, const gcode::Move& move, const Job& job) {
+  constexpr double kSureOverFloor = 1.08;
+  return stretch.load > 1 &&
+         stretch.allowed_feed_mm_min <
+             kSureOverFloor * feed_range(job, job.tools.at(move.tool), move).lowest_mm_min;
+}
+
+bool has_too_deep_stretch(const Analysis& analysis, std::size_t move) {
+  return analysis.moves[move].load > 1 && std::ranges::any_of(analysis.stretches_of(move), is_too_deep);
+}
+
 std::vector<Section> plan_sections(const Simulation& simulation, const Analysis& analysis,
-                                   const Headrooms& headrooms,
+                                   std::span<const std::uint32_t> needy, const Headrooms& headrooms,
                                    const std::set<std::uint32_t>& unwritable_lines, int threads) {
   const std::vector<gcode::Move>& moves = simulation.program().moves;
   Copyable copyable(simulation.program(), simulation.job(), unwritable_lines);
   std::vector<Leg> legs;
   std::vector<std::size_t> run_starts{0};
   MoveRange run;
-  for (std::uint32_t move = 0; move < moves.size(); ++move) {
-    if (move < run.end || !has_too_deep_stretch(analysis, move) || copyable.hindrance(move) != nullptr)
-      continue;
+  for (const std::uint32_t move : needy) {
+    if (move < run.end || copyable.hindrance(move) != nullptr) continue;
     run = copyable.run_around(move, run.end);
     std::ranges::copy(legs_of(run, simulation, analysis), std::back_inserter(legs));
     run_starts.push_back(legs.size());

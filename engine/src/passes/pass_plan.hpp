@@ -7,10 +7,14 @@
 
 namespace grainforce {
 
-/// The sections that mend a program's too deep cuts, in running order. No move of `unwritable_lines` is in
-/// one.
+/// It is too deep, or so nearly that the proof may find it so, once the move is split for its feeds.
+bool barely_holds(const Stretch& stretch, const gcode::Move& move, const Job& job);
+bool has_too_deep_stretch(const Analysis& analysis, std::size_t move);
+
+/// The sections that mend the cuts in which the `needy` moves lie, in running order. No move of
+/// `unwritable_lines` is in one.
 std::vector<Section> plan_sections(const Simulation& simulation, const Analysis& analysis,
-                                   const Headrooms& headrooms,
+                                   std::span<const std::uint32_t> needy, const Headrooms& headrooms,
                                    const std::set<std::uint32_t>& unwritable_lines, int threads);
 
 /// A warning for each reason why cuts are still too deep after the last passes were added.

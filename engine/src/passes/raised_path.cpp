@@ -18,18 +18,19 @@ constexpr double kSamePlaceMm = 0.0007;
 Vec3 at_height(Vec3 point, double z_mm) { return {point.x, point.y, z_mm}; }
 
 /// Z must change evenly along the path.
-void append_even_raised(const Curve& path, double level_mm, std::vector<Curve>& raised) {
-  const auto append = [&](Curve part) {
-    part.from.z = std::max(part.from.z, level_mm);
-    part.to.z = std::max(part.to.z, level_mm);
-    if (part.is_arc() || part.from != part.to) raised.push_back(part);
-  };
-  if ((path.from.z - level_mm) * (path.to.z - level_mm) >= 0) return append(path);
-  const double t = (level_mm - path.from.z) / (path.to.z - path.from.z);
-  Curve first = path.part(0, t), second = path.part(t, 1);
-  first.to.z = second.from.z = level_mm;
-  append(first);
-  append(second);
+void append_even_raised(const Curve& path, Raise raise, std::vector<Curve>& raised) {
+  for (const double bend_mm : {raise.level_mm, raise.level_mm - raise.lift_mm}) {
+    if (bend_mm <= std::min(path.from.z, path.to.z) || bend_mm >= std::max(path.from.z, path.to.z)) continue;
+    const double t = (bend_mm - path.from.z) / (path.to.z - path.from.z);
+    Curve first = path.part(0, t), second = path.part(t, 1);
+    first.to.z = second.from.z = bend_mm;
+    append_even_raised(first, raise, raised);
+    return append_even_raised(second, raise, raised);
+  }
+  Curve part = path;
+  part.from.z = raise(path.from.z);
+  part.to.z = raise(path.to.z);
+  if (part.is_arc() || part.from != part.to) raised.push_back(part);
 }
 
 class DetourBuilder {
@@ -64,8 +65,8 @@ class DetourBuilder {
     Vec3 at = home;
     if (!section.holes.empty() && drill_mm_min_ > 0 && clear_mm_ >= top_mm_)
       at = detour.passes.emplace_back(drilling(section.holes)).back().path.to;
-    for (const double level_mm : section.levels_mm) {
-      const AddedPass cut = cut_at(level_mm);
+    for (const Raise raise : section.raises) {
+      const AddedPass cut = cut_at(raise);
       if (cut.empty()) continue;
       AddedPass& pass = detour.passes.emplace_back();
       go({at, cut.front().path.from}, pass);
@@ -90,17 +91,18 @@ class DetourBuilder {
   }
 
   /// Level moves along one line become one, as most of a relief's do.
-  AddedPass cut_at(double level_mm) const {
+  AddedPass cut_at(Raise raise) const {
+    const double idle_mm = raise.level_mm - (std::isinf(raise.lift_mm) ? 0 : raise.lift_mm);
     std::size_t count = moves_.size();
     if (norm_xy(moves_.back().path.to - moves_.front().path.from) > kSamePlaceMm) {
-      while (count > 0 && moves_[count - 1].path.bounds().min.z >= level_mm) --count;
+      while (count > 0 && moves_[count - 1].path.bounds().min.z >= idle_mm) --count;
     }
     AddedPass cut;
     std::vector<Curve> raised;
     Vec3 heading;  // With which the last move started, if it is a level line.
     for (std::uint32_t i = 0; i < count; ++i) {
       raised.clear();
-      append_raised(moves_[i].path, level_mm, raised);
+      append_raised(moves_[i].path, raise, raised);
       for (const Curve& path : raised) {
         const bool is_level = !path.is_arc() && path.from.z == path.to.z;
         if (is_level && dot(heading, path.to - path.from) > 0 &&
@@ -168,7 +170,7 @@ class DetourBuilder {
     std::uint32_t next = first_move_;
     for (const MovePoint& hole : holes) {
       std::vector<Curve> raised;
-      for (; next <= hole.move; ++next) append_raised(moves_[next - first_move_].path, clear_mm_, raised);
+      for (; next <= hole.move; ++next) append_raised(moves_[next - first_move_].path, {clear_mm_}, raised);
       for (const Curve& path : raised) way.push_back({path});
       travel(std::span(way).last(raised.size()));
       const Vec3 bottom = moves_[next - 1 - first_move_].path.to;
@@ -228,10 +230,10 @@ class DetourBuilder {
 
 }  // namespace
 
-void append_raised(const Curve& path, double level_mm, std::vector<Curve>& raised) {
-  if (!path.is_arc() || path.plane == Plane::xy) return append_even_raised(path, level_mm, raised);
+void append_raised(const Curve& path, Raise raise, std::vector<Curve>& raised) {
+  if (!path.is_arc() || path.plane == Plane::xy) return append_even_raised(path, raise, raised);
   for_each_chord(path, kSamePlaceMm, [&](Vec3 from, Vec3 to) {
-    append_even_raised({from, to}, level_mm, raised);
+    append_even_raised({from, to}, raise, raised);
   });
 }
 

@@ -1,6 +1,7 @@
 #include "passes/sections.hpp"
 
 #include <array>
+#include <utility>
 
 namespace grainforce {
 namespace {
@@ -28,7 +29,12 @@ struct Candidate {
 class SectionFinder {
  public:
   SectionFinder(std::span<const Leg> legs, const Simulation& simulation, const Headroom& headroom)
-      : legs_(legs), simulation_(simulation), machine_(simulation.job().machine), headroom_(headroom) {
+      : legs_(legs),
+        simulation_(simulation),
+        machine_(simulation.job().machine),
+        headroom_(headroom),
+        is_parallel_(takes_parallel_passes(
+            simulation.job().tools.at(simulation.program().moves[legs[0].from.move].tool))) {
     double thinnest_mm = kInfinity, thickest_mm = 0;
     for (const Leg& leg : legs) {
       if (!leg.needs_passes) continue;
@@ -64,8 +70,8 @@ class SectionFinder {
     for (std::size_t end = legs_.size(); end > 0; --end) {
       const Candidate& section = chosen[end - 1];
       if (std::isinf(section.thickest_mm)) continue;
-      sections.push_back({legs_[section.first].from, legs_[end - 1].to, levels_of(section, end - 1, gauge)});
-      if (sections.back().levels_mm.empty()) sections.pop_back();
+      sections.push_back({legs_[section.first].from, legs_[end - 1].to, raises_of(section, end - 1, gauge)});
+      if (sections.back().raises.empty()) sections.pop_back();
       end = section.first + 1;
     }
     std::ranges::reverse(sections);
@@ -94,7 +100,8 @@ class SectionFinder {
     const double apart_mm = norm_xy(position_of(legs_[last].to) - position_of(legs_[section.first].from));
     if (apart_mm < 0.001) return kStopMin;
     const double through_cut_min = times_min_[last + 1][0] - times_min_[section.first][0];
-    const double rise_mm = headroom_.travel_mm - (section.range.top_mm + section.range.bottom_mm) / 2;
+    const double rise_mm = headroom_.travel_mm - (section.range.top_mm + section.range.bottom_mm) / 2 -
+                           (is_parallel_ ? position_of(legs_[last].to).z : 0);
     const double over_cut_min =
         2 * kStopMin + 2 * rise_mm / z_rate_mm_min() +
         std::min(section.length_mm, 2 * apart_mm) / std::min(machine_.max_feed_xy_mm_min, kAssumedRapidMmMin);
@@ -163,7 +170,7 @@ class SectionFinder {
       for (const Leg* leg : gauged) {
         const double lift_mm = level_mm - leg->range.bottom_mm;
         if (lift_mm <= 0 || level_mm >= leg->range.top_mm - kThinnestLayerMm) continue;
-        gauge.place(leg->worst_move, *leg->worst);
+        gauge.place(leg->worst_move, *leg->worst, leg->range.depth_mm());
         const double layer_mm =
             gauge.thickest_mm(is_brisk(leg) ? leg->top_feed_mm_min : leg->thick_feed_mm_min, lift_mm);
         if (!gauge.is_all(layer_mm, lift_mm))
@@ -176,7 +183,7 @@ class SectionFinder {
   }
 
   /// None lies on the stock's underside, so no added pass frees a part.
-  std::vector<double> levels_of(const Candidate& section, std::size_t last, LayerGauge& gauge) const {
+  std::vector<Raise> raises_of(const Candidate& section, std::size_t last, LayerGauge& gauge) const {
     const gcode::Move& move = simulation_.program().moves[legs_[last].to.move];
     const double nose_mm = simulation_.job().tools.at(move.tool).cutter.profile.nose_height_mm();
     std::vector<double> exact_mm = even_levels(section, last);
@@ -185,19 +192,23 @@ class SectionFinder {
       if (!fewer_mm.empty() && fewer_mm.size() < exact_mm.size()) exact_mm = std::move(fewer_mm);
     }
     const double step_mm = move.inch ? kMmPerInch / 1000 : 0.01;
-    std::vector<double> levels_mm;
+    const double top_mm = std::min(simulation_.stock_bounds().max.z, headroom_.highest_mm);
+    std::vector<Raise> raises;
+    double last_mm = kInfinity;
     for (auto level = exact_mm.rbegin(); level != exact_mm.rend(); ++level) {
-      const double round_mm = std::min(step_mm * std::round(*level / step_mm), headroom_.highest_mm);
-      if (round_mm > section.range.bottom_mm + step_mm && (levels_mm.empty() || round_mm < levels_mm.back()))
-        levels_mm.push_back(round_mm);
+      const double round_mm =
+          std::min(step_mm * std::round(*level / step_mm), is_parallel_ ? kInfinity : headroom_.highest_mm);
+      if (round_mm > section.range.bottom_mm + step_mm && round_mm < std::exchange(last_mm, round_mm))
+        raises.push_back(is_parallel_ ? Raise{top_mm, round_mm} : Raise{round_mm});
     }
-    return levels_mm;
+    return raises;
   }
 
   std::span<const Leg> legs_;
   const Simulation& simulation_;
   const Machine& machine_;
   Headroom headroom_;
+  bool is_parallel_;                                    ///< Then every level is a height over the path.
   std::array<double, kTrials> trials_mm_{};             ///< Layers, ascending.
   std::vector<std::array<double, kTrials>> times_min_;  ///< Of one pass up to each leg, in each such layer.
 };

@@ -8,12 +8,20 @@
 
 namespace grainforce {
 
-/// A part of a cut that is first made with the tip held at each of some levels or above.
+/// How a pass holds the tip: at a level or above it, but by no more than a lift over the path.
+struct Raise {
+  double level_mm = -kInfinity;
+  double lift_mm = kInfinity;
+
+  double operator()(double z_mm) const { return std::clamp(level_mm, z_mm, z_mm + lift_mm); }
+};
+
+/// A part of a cut that is first made with the tip raised in each of some ways.
 struct Section {
   MovePoint from;
   MovePoint to;
-  std::vector<double> levels_mm;  ///< Descending.
-  std::vector<MovePoint> holes;   ///< Corners that are drilled first, in running order.
+  std::vector<Raise> raises;     ///< The highest first.
+  std::vector<MovePoint> holes;  ///< Corners that are drilled first, in running order.
 };
 
 /// The sections that take in every leg of one run that needs passes, in about the least time.

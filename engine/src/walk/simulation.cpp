@@ -71,6 +71,12 @@ const grainfield::Field& MoveSimulator::grain_at(Rotation angle) {
   return *turned_grain_;
 }
 
+bool MoveSimulator::cuts_when_lifted(double t, double lift_mm) {
+  Curve path = move_->path;
+  for (Vec3* point : {&path.from, &path.to, &path.centre}) point->z += lift_mm;
+  return !finder_->find(number_, {path, move_->turn}, tool_->cutter.profile, t, t).at_end.arcs.empty();
+}
+
 bool MoveSimulator::arrives_in_wood(std::size_t move) {
   select(move);
   // Probed as a short plunge to the move's end, or to the stock's underside where it ends below that.

@@ -67,6 +67,8 @@ class MoveSimulator {
   const geometry::StretchEngagement& engagement_over(double from_t, double to_t) {
     return finder_->find(number_, {move_->path, move_->turn}, tool_->cutter.profile, from_t, to_t);
   }
+  /// Whether the tool would meet wood there if it were held higher.
+  bool cuts_when_lifted(double t, double lift_mm);
   /// As it stands at an angle of the stock. It is good until the next call, or that of evaluator_for().
   const grainfield::Field& grain_at(Rotation angle);
   const geometry::EngagementFinder& finder() const { return *finder_; }
