@@ -58,7 +58,7 @@ double LayerGauge::clearing_lift_mm(std::size_t move, const Stretch& stretch, do
   simulator_.select(move);
   // At a move's start, a lifted tool stands in the wake of the move before.
   const double t = std::clamp<double>(stretch.depth_mm / simulator_.move().path.length_mm(), stretch.to_t, 1);
-  double cutting_mm = least_mm, clear_mm = stretch.depth_mm;
+  double cutting_mm = least_mm, clear_mm = stretch.top_mm;
   if (clear_mm <= least_mm || !simulator_.cuts_when_lifted(t, least_mm)) return least_mm;
   for (double lift_mm = 0.85 * clear_mm; clear_mm > 1.2 * cutting_mm;
        lift_mm = std::sqrt(cutting_mm * clear_mm))

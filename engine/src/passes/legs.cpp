@@ -68,17 +68,16 @@ class LegCutter {
     leg.top_feed_time_min += length_mm / top_mm_min;
     leg.own_time_min += length_mm / std::min(top_mm_min, allowed_mm_min);
     if (stretch.is_in_air()) return;
-    const bool is_parallel = takes_parallel_passes(simulation_.job().tools.at(move.tool));
-    if (!is_parallel) leg.range.include(tip_range(simulation_, move, stretch));
+    const Tool& tool = simulation_.job().tools.at(move.tool);
+    if (!takes_parallel_passes(tool)) leg.range.include(tip_range(simulation_, move, stretch));
     // A plunge meets the wood with all of the tool's end, however short it is.
     if (stretch.load <= 1 || plunges) return;
     // Beside a cut that is too deep, one that only just holds at the floor gets passes too.
     constexpr double kNearFloor = 1.2;
-    const double lowest_mm_min =
-        feed_range(simulation_.job(), simulation_.job().tools.at(move.tool), move).lowest_mm_min;
+    const double lowest_mm_min = feed_range(simulation_.job(), tool, move).lowest_mm_min;
     const bool needs_passes =
         stretch.allowed_feed_mm_min < std::min(kNearFloor * lowest_mm_min, move.feed_mm_min / kNearFloor);
-    if (needs_passes && is_parallel) leg.heavy.emplace_back(index, &stretch);
+    if (needs_passes && tool.cutter.profile.nose_height_mm() > 0) leg.heavy.emplace_back(index, &stretch);
     if (leg.worst != nullptr &&
         std::pair(needs_passes, load_per_mm(stretch)) <= std::pair(leg.needs_passes, load_per_mm(*leg.worst)))
       return;
@@ -126,11 +125,17 @@ void gauge_leg(Leg& leg, const Simulation& simulation, LayerGauge& gauge) {
     leg.easy_mm = leg.thick_mm / stretch.load;
     return;
   }
+  double lift_mm = kThinnestLayerMm, highest_mm = -kInfinity;
+  for (auto heavy = leg.heavy.rbegin(); heavy != leg.heavy.rend(); ++heavy) {
+    const auto [index, place] = *heavy;
+    lift_mm = gauge.clearing_lift_mm(index, *place, lift_mm);
+    highest_mm = std::max(
+        highest_mm, simulation.program().moves[index].path.part(place->from_t, place->to_t).bounds().max.z);
+  }
   if (takes_parallel_passes(job.tools.at(move.tool))) {
-    double lift_mm = kThinnestLayerMm;
-    for (auto heavy = leg.heavy.rbegin(); heavy != leg.heavy.rend(); ++heavy)
-      lift_mm = gauge.clearing_lift_mm(heavy->first, *heavy->second, lift_mm);
     leg.range = {lift_mm, 0};
+  } else if (!leg.heavy.empty()) {
+    leg.range.top_mm = std::clamp(highest_mm + lift_mm, leg.range.bottom_mm, leg.range.top_mm);
   }
   gauge.place(leg.worst_move, stretch, leg.range.depth_mm());
   const double lowest_mm_min = feed_range(job, job.tools.at(move.tool), move).lowest_mm_min;

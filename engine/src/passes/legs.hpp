@@ -27,7 +27,7 @@ struct Leg {
   const Stretch* worst = nullptr;
   std::uint32_t worst_move = 0;
   bool needs_passes = false;
-  /// For parallel passes: each stretch that needs them, with its move.
+  /// For a tool with a nose: each stretch that needs them, with its move.
   std::vector<std::pair<std::uint32_t, const Stretch*>> heavy;
 
   // There, the layer that holds at the top feed, and a thicker one with the feed that it holds at.
