@@ -198,6 +198,9 @@ class Judge {
  private:
   double angle_rad_at(double t) const { return radians(move_->turn.from_deg + t * move_->turn.by_deg); }
 
+  /// Less just behind the tool, or its wake would swallow its front.
+  double margin_mm_at(double behind_mm) const { return rounding_mm_ * std::min(1.0, 0.05 + 2 * behind_mm); }
+
   TurningPass pass_between(double from_t, double to_t) const {
     return {{&tool_->cutter.profile, move_->path.point_at(from_t) - axis_.through,
              move_->path.point_at(to_t) - axis_.through, travel_mm_ + move_->length_mm() * to_t},
@@ -226,7 +229,7 @@ class Judge {
         }
       }
       if (highest_z + rounding_mm_ < std::min(pass.from.z, pass.to.z)) return;
-      near_.emplace_back(pass).margin_mm = std::min(rounding_mm_, 1e-4 + 0.004 * behind_mm);
+      near_.emplace_back(pass).margin_mm = margin_mm_at(behind_mm);
     };
     const double from_t = std::floor(t * pieces_) / pieces_, to_t = t - 0.006 / move_->length_mm();
     if (move_->turns() && to_t > from_t) gather(pass_between(from_t, to_t));
@@ -305,7 +308,7 @@ class Judge {
           pass->distance_from(tip) >
               pass->tool->radius_mm() + tool_->cutter.profile.radius_mm() + rounding_mm_)
         continue;
-      near_.emplace_back(*pass).margin_mm = std::min(rounding_mm_, 1e-4 + 0.004 * behind_mm);
+      near_.emplace_back(*pass).margin_mm = margin_mm_at(behind_mm);
     }
   }
 
@@ -527,8 +530,10 @@ std::vector<TrueLoads> slow_reference(const gcode::Program& program, const Job& 
 double largest_true_load(const gcode::Program& program, const Job& job) {
   Judge judge(job, kFine, 0.85);
   double load = 0;
-  for (const gcode::Move& move : program.moves)
-    load = std::max(load, judge.judge(move, job.tools, true).load);
+  for (std::size_t move = 0; move < program.moves.size(); ++move) {
+    const double own = judge.judge(program.moves[move], job.tools, true).load;
+    load = std::max(load, own > 1.02 ? closer_look(program, job, move).load : own);
+  }
   return load;
 }
 

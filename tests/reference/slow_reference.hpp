@@ -20,7 +20,8 @@ struct TrueLoads {
 /// One for each move; rapids have none.
 std::vector<TrueLoads> slow_reference(const gcode::Program& program, const Job& job);
 
-/// The largest share of a limit on any move. It looks less closely where that is under 85 %.
+/// The largest share of a limit on any move. It looks less closely where that is under 85 %, and more closely
+/// over 102 %.
 double largest_true_load(const gcode::Program& program, const Job& job);
 
 /// One move, with points five times as dense each way. On a narrow cut the usual ones are up to 3 % out.
