@@ -328,8 +328,9 @@ struct Parabola {
 
   HWY_INLINE Floats discriminant() const { return hn::MulAdd(rise, rise, all(4) * bend * first); }
   /// Where the sweep holds both probes: whether the ring may bulge out of it between them.
-  HWY_INLINE auto bulges(bool may_kink) const {
-    const Floats most_bend = hn::MulAdd(misfit, all(may_kink ? 2 : 0), bend),
+  /// A `ridge` is four times as high as the parabola through the same probes.
+  HWY_INLINE auto bulges(bool may_kink, bool ridge) const {
+    const Floats most_bend = hn::MulAdd(misfit, all(may_kink ? 2 : 0), bend * all(ridge ? 4 : 1)),
                  most_rise = second - first + most_bend;
     return hn::And(hn::And(most_rise > zero(), most_rise < most_bend + most_bend),
                    hn::MulAdd(most_rise, most_rise, all(4) * most_bend * first) > zero());
@@ -353,7 +354,11 @@ template <typename ClearanceOf>
 HWY_INLINE Held measure(const NearSweep& sweep, const ClearanceOf& clearance_of, const Probes& probes,
                         Bits open, Clearance& clearance) {
   // Between two probes the clearance can be this much higher or lower than at either.
-  const Floats slack = all(2.6F * probes.bulge_mm * (sweep.tool != nullptr ? sweep.tool->radius : 1));
+  const float radius_mm = sweep.tool != nullptr ? sweep.tool->radius : 1;
+  const Floats slack = all(2.6F * probes.bulge_mm * radius_mm);
+  // A tight arc leaves a pillar at its centre, which can stand between two probes.
+  const bool has_pillar = sweep.kind == NearSweep::Kind::level_arc &&
+                          sweep.arc_radius_mm > sweep.tool->flat && sweep.arc_radius_mm < 2 * radius_mm;
   const Bits wanted = probes_beside(open >> 1 | open << 1) | open;
   AtEnds<Bits> inside{}, shallow{};
   const auto for_each_wanted = [&](const auto& visit) HWY_ATTR {
@@ -390,10 +395,11 @@ HWY_INLINE Held measure(const NearSweep& sweep, const ClearanceOf& clearance_of,
   Held held;
   for (const std::size_t end : {kStart, kEnd}) {
     Bits gaps = inside[end] & inside[end] >> 1;
-    const Bits barely_held = gaps & open & (shallow[end] | shallow[end] >> 1);
+    const Bits barely_held = gaps & open & (has_pillar ? kAllGaps : shallow[end] | shallow[end] >> 1);
     if (barely_held != 0) pad(clearance[end]);
     for (std::size_t i = 0; barely_held != 0 && i < kProbes; i += lanes())
-      gaps &= ~(barely_held & bits_of(Parabola(clearance[end].probes() + i).bulges(may_kink)) << i);
+      gaps &=
+          ~(barely_held & bits_of(Parabola(clearance[end].probes() + i).bulges(may_kink, has_pillar)) << i);
     // At the start every probe is near the tool's own wake.
     held.probes[end] = inside[end] | (end == kEnd ? shallow[end] : 0);
     held.gaps[end] = gaps;

@@ -169,7 +169,10 @@ void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t c
     const float apart_mm =
         norm_xy({foot.x - 0.5F * run * of[unit_x][i] - sweep.centre_mm * of[unit_y][i] - centre.x,
                  foot.y - 0.5F * run * of[unit_y][i] + sweep.centre_mm * of[unit_x][i] - centre.y});
-    const float inner_mm = std::max(sweep.arc_radius_mm - chain.tool->radius, sweep.arc_radius_mm / 4);
+    // However thin the pillar that an arc leaves, a probe is within half of its run from it at one end.
+    const float pillar_mm = sweep.arc_radius_mm - chain.tool->radius;
+    const float inner_mm =
+        std::max(pillar_mm, std::min(sweep.arc_radius_mm, pillar_mm > 0 ? stretch.run_mm : kFar) / 4);
     bow_mm = (stretch.turn_rad == 0 ? stretch.run_mm * stretch.run_mm / 8 : bow_mm * apart_mm) / inner_mm;
     if (stretch.axis != nullptr) bow_mm += stretch.bow_mm;
   }
