@@ -29,8 +29,7 @@ struct HeldShares {
         hn::IfThenElse(hn::And(holds_first, holds_second), all(0.49F), hn::Min(share, all(1)));
     const Floats held = hn::IfThenElse(mask_of(whole_gaps), all(1), partly);
     // At a graze, a slight error in the clearance moves the crossing far.
-    const auto grazes =
-        hn::Max(gap.misfit, all(0.6F) * hn::Abs(gap.bend)) > all(0.15F) * hn::Abs(gap.second - gap.first);
+    const auto grazes = hn::Max(gap.misfit, hn::Abs(gap.bend)) > all(0.15F) * hn::Abs(gap.second - gap.first);
     grazed = hn::IfThenElseZero(hn::And(hn::Xor(holds_first, holds_second), grazes), held);
     notched = bits_of(hn::AndNot(hn::Or(holds_first, holds_second), gap.dips()));
     from_first = hn::IfThenElseZero(holds_first, held);
