@@ -335,9 +335,11 @@ struct Parabola {
     return hn::And(hn::And(most_rise > zero(), most_rise < most_bend + most_bend),
                    hn::MulAdd(most_rise, most_rise, all(4) * most_bend * first) > zero());
   }
-  /// Where it holds neither: whether it reaches the ring between them.
+  /// Where it holds neither: whether it may reach the ring between them.
   HWY_INLINE auto dips() const {
-    return hn::And(hn::And(rise<zero(), rise> bend + bend), discriminant() > zero());
+    const Floats most_bend = bend * all(1.5F), least_rise = second - first + most_bend;
+    return hn::And(hn::And(least_rise < zero(), most_bend + most_bend < least_rise),
+                   hn::MulAdd(least_rise, least_rise, all(4) * most_bend * first) > zero());
   }
 };
 

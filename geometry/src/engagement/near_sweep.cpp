@@ -50,7 +50,7 @@ void append_sides(const Box& box, Rotation angle, const Box& area, const Stretch
     // Along the face the corner may be too far off for single precision, and does not matter.
     const Offset abreast{ahead_x == 0 ? static_cast<float>(foot.x) : 0,
                          ahead_y == 0 ? static_cast<float>(foot.y) : 0, -kFar};
-    sweeps.push_back({.kind = NearSweep::Kind::stock_face, .chain = kNoChain, .wider_mm = kSliverMm});
+    sweeps.push_back({.kind = NearSweep::Kind::stock_face, .wider_mm = kSliverMm});
     set_views(sweeps.back(), stretch, tips, abreast, ahead_x, ahead_y);
     if (stretch.axis != nullptr) set_tilts(sweeps.back(), angle, stretch);
     allow_for_bow(stretch.bow_mm, 0, sweeps);
@@ -66,10 +66,7 @@ void append_sides(const Box& box, Rotation angle, const Box& area, const Stretch
 void append_mantle(const Box& box, const Stretch& stretch, std::vector<NearSweep>& sweeps) {
   const auto radius_mm = static_cast<float>(box.max.z - box.min.z) / 2;
   const Vec3 along = stretch.axis->direction();
-  sweeps.push_back({.kind = NearSweep::Kind::round_stock,
-                    .chain = kNoChain,
-                    .wider_mm = kSliverMm,
-                    .arc_radius_mm = radius_mm});
+  sweeps.push_back({.kind = NearSweep::Kind::round_stock, .wider_mm = kSliverMm, .arc_radius_mm = radius_mm});
   set_views(sweeps.back(), stretch, stretch.tips, Offset::of(stretch.axis->through - stretch.tips[kEnd]),
             along.x, along.y);
   const Vec3 sideways = cross(along, stretch.tips[kEnd] - stretch.tips[kStart]);
@@ -87,7 +84,6 @@ void append_winding(const SweepTree& tree, const Stretch& stretch, std::uint32_t
   foot[axis.along] = stand.winding.middle_mm;
   NearSweep& sweep = sweeps.emplace_back(NearSweep{.tool = chain.tool,
                                                    .kind = NearSweep::Kind::winding,
-                                                   .chain = chain_number,
                                                    .wider_mm = margin_mm,
                                                    .winding = &stand.winding});
   set_views(sweep, stretch, tips, Offset::of(foot - tips[kEnd]), axis.direction().x, axis.direction().y);
@@ -150,13 +146,14 @@ void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t c
   const Offset foot{origin.x + of[end_x][i] - foot_back * of[unit_x][i],
                     origin.y + of[end_y][i] - foot_back * of[unit_y][i],
                     origin.z + of[end_z][i] - foot_back * rise - margin_mm};
-  NearSweep& sweep = sweeps.emplace_back(
-      NearSweep{.tool = chain.tool,
-                .kind = rise != 0 ? NearSweep::Kind::sloping : NearSweep::Kind::level_line,
-                .chain = chain_number,
-                .run_mm = run,
-                .steepness = std::abs(rise),
-                .wider_mm = margin_mm});
+  // Set in place: copying a sweep that has only just been written stalls the processor.
+  static constexpr NearSweep kLevelLine{.kind = NearSweep::Kind::level_line};
+  NearSweep& sweep = sweeps.emplace_back(kLevelLine);
+  sweep.tool = chain.tool;
+  if (rise != 0) sweep.kind = NearSweep::Kind::sloping;
+  sweep.run_mm = run;
+  sweep.steepness = std::abs(rise);
+  sweep.wider_mm = margin_mm;
   set_views(sweep, stretch, tips, foot, sense * of[unit_x][i], sense * of[unit_y][i]);
   if (stretch.axis != nullptr) set_tilts(sweep, tree.angles[chain_number].angle, stretch);
   float bow_mm = stretch.bow_mm;

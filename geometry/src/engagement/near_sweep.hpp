@@ -63,7 +63,6 @@ struct NearSweep {
   Kind kind;
   Serves serves;
   bool is_tilted;
-  std::uint32_t chain;
   AtEnds<View> views;
   float run_mm, steepness;
   float wider_mm;  ///< Than its tool.
@@ -120,7 +119,6 @@ struct ClearanceRow {
 using Clearance = AtEnds<ClearanceRow>;
 
 inline constexpr float kFar = 1e6F;
-inline constexpr std::uint32_t kNoChain = UINT32_MAX;
 
 /// Adds a sweep of a chain, as the stretch sees it.
 void append_sweep(const SweepTree& tree, const Stretch& stretch, std::uint32_t chain, std::uint32_t sweep,

@@ -51,6 +51,7 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
     });
     closed |= closed_by(sweep, held);
     held_probes |= held.any_probes();
+    if (held.any_probes() == 0) continue;
     for (ClearanceRow& row : cleared.clearances[k]) pad(row);
   }
   cleared.open &= ~closed;

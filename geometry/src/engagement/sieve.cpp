@@ -169,6 +169,7 @@ template <typename Cells>
 HWY_INLINE void sift(Sieve& sieve, const SweepTree& tree, const Stretch& stretch,
                      std::span<const NearSweep> stock_faces, Cells& cells) {
   constexpr std::size_t kMostLikely = 6;
+  constexpr std::uint32_t kNoChain = UINT32_MAX;
   std::vector<NearSweep>& sweeps = sieve.sweeps;
   sieve.held_probes.clear();
   // Tries the sweeps that have just been added, and drops those that border nothing.

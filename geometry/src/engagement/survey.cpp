@@ -136,10 +136,7 @@ void Survey::add_part(Part part, float from_mm, float to_mm) {
 
 std::uint32_t Survey::add_ring(const Band& band, float length_mm) {
   const std::vector<NearSweep>& sweeps = sieves_[band.part].sweeps;
-  TracedRing& traced = rings_.emplace_back();
-  traced.length_mm = length_mm;
-  traced.ring = Ring::across_front(*stretch_, length_mm);
-  traced.first_held = held_.size();
+  TracedRing& traced = rings_.emplace_back(*stretch_, length_mm, held_.size());
   const std::span<const std::uint32_t> chosen = chosen_of(band);
   tracer_.trace(traced.ring, band.cells, sweeps, chosen, traced.wood);
   held_.resize(held_.size() + sweeps.size());
@@ -193,13 +190,10 @@ void Survey::add_band(Band band) {
 /// How many times the tolerance it is, if an edge that runs `shift_rad` across a band is `off_rad` out.
 float Survey::error_of(const Band& band, float off_rad, float shift_rad) const {
   const float width_mm = rings_[band.upper].length_mm - rings_[band.lower].length_mm;
-  // On a ramp the flat end takes thin chips, so its length excuses little error elsewhere.
-  const float in_wood_mm = evenness_ * (in_wood_mm_ - (band.part == flat ? 0 : 0.75F * flat_in_wood_mm_));
   const float off_mm = width_mm * off_rad / (std::max(shift_rad, 2 * off_rad) + 1e-20F);
   return ((band.part == flat && stretch_->tilt_rad == 0) || stretch_->level_share < 0.3F ? kPlungeStrictness
                                                                                          : 1) *
-         std::min(off_mm / (kLengthTolerance * in_wood_mm + 1e-20F),
-                  off_rad / std::min(kAngleToleranceRad, mean_angle_rad_ / 20));
+         std::min(off_mm * (band.part == flat ? per_flat_mm_ : per_mm_), off_rad * per_rad_);
 }
 
 // How far an edge can leave the straight line follows from how it runs in the bands on both sides.
@@ -220,16 +214,19 @@ float Survey::doubt_of(std::size_t place) const {
       const float shift_rad = above.arcs[i].*end - below.arcs[i].*end;
       if (std::abs(shift_rad) < 1e-3F) continue;
       const auto turn_toward = [&](std::size_t other) {
-        if (other >= coarser_.size() || coarser_[other].part != band.part) return shift_rad / 2;
+        if (other >= coarser_.size() || coarser_[other].part != band.part) return -1.0F;
         const TracedRing &from = rings_[coarser_[other].lower], &to = rings_[coarser_[other].upper];
         const WoodArcs &first = from.wood.arcs[somewhere], &second = to.wood.arcs[somewhere];
-        if (first.count != below.count || second.count != below.count) return shift_rad / 2;
-        return shift_rad - (second.arcs[i].*end - first.arcs[i].*end) * width_mm /
-                               (to.length_mm - from.length_mm + 1e-9F);
+        if (first.count != below.count || second.count != below.count) return -1.0F;
+        return std::abs(shift_rad - (second.arcs[i].*end - first.arcs[i].*end) * width_mm /
+                                        (to.length_mm - from.length_mm + 1e-9F));
       };
-      const float before_rad = turn_toward(place - 1), after_rad = turn_toward(place + 1);
-      const float off_rad =
-          std::abs(before_rad * after_rad) / (std::abs(before_rad) + std::abs(after_rad) + 1e-20F);
+      float before_rad = turn_toward(place - 1), after_rad = turn_toward(place + 1);
+      // With no such band on one side, a sharp turn on the other may hide a point of wood.
+      const float unknown_rad = std::max({std::abs(shift_rad) / 2, before_rad / 4, after_rad / 4});
+      if (before_rad < 0) before_rad = unknown_rad;
+      if (after_rad < 0) after_rad = unknown_rad;
+      const float off_rad = before_rad * after_rad / (before_rad + after_rad + 1e-20F);
       // An edge that runs across a whole gap may well be the edges of two sweeps.
       const float unseen_rad = std::abs(shift_rad) > lower.ring.step_rad ? std::abs(shift_rad) / 3 : 0;
       doubt = std::max(doubt, error_of(band, std::max(off_rad, unseen_rad), std::abs(shift_rad)));
@@ -279,22 +276,29 @@ bool Survey::split(const Band& band, float doubt) {
   return true;
 }
 
+void Survey::set_tolerances() {
+  in_wood_mm_ = 1e-20F;
+  float flat_mm = 0;
+  EdgeInWood edge;
+  for (const Band& band : bands_) {
+    const float half_mm = (rings_[band.upper].length_mm - rings_[band.lower].length_mm) / 2;
+    for (const std::uint32_t ring : {band.lower, band.upper}) {
+      const WoodArcs& wood = rings_[ring].wood.arcs[somewhere];
+      if (wood.count == 0) continue;
+      in_wood_mm_ += half_mm;
+      flat_mm += band.part == flat ? half_mm : 0;
+      edge.add(half_mm, angle_of(wood));
+    }
+  }
+  per_flat_mm_ = 1 / (kLengthTolerance * edge.even_length_mm() + 1e-20F);
+  // On a ramp the flat end takes thin chips, so its length excuses little error elsewhere.
+  per_mm_ = per_flat_mm_ / (1 - 0.75F * flat_mm / in_wood_mm_);
+  per_rad_ = 1 / std::min(kAngleToleranceRad, (edge.area_mm_rad / in_wood_mm_ + 1e-6F) / 20);
+}
+
 void Survey::refine() {
   for (bool has_split = true; has_split;) {
-    in_wood_mm_ = flat_in_wood_mm_ = 0;
-    EdgeInWood edge;
-    for (const Band& band : bands_) {
-      for (const std::uint32_t ring : {band.lower, band.upper}) {
-        const WoodArcs& wood = rings_[ring].wood.arcs[somewhere];
-        const float half_mm =
-            wood.count > 0 ? (rings_[band.upper].length_mm - rings_[band.lower].length_mm) / 2 : 0;
-        in_wood_mm_ += half_mm;
-        flat_in_wood_mm_ += band.part == flat ? half_mm : 0;
-        edge.add(half_mm, angle_of(wood));
-      }
-    }
-    mean_angle_rad_ = edge.area_mm_rad / (in_wood_mm_ + 1e-20F) + 1e-6F;
-    evenness_ = edge.even_length_mm() / (in_wood_mm_ + 1e-20F);
+    set_tolerances();
     has_split = false;
     coarser_.swap(bands_);
     bands_.clear();

@@ -34,6 +34,9 @@ class Survey {
   enum Part : std::uint8_t { flat, corner, cone, side, kParts };
 
   struct TracedRing {
+    TracedRing(const Stretch& stretch, float length, std::size_t held)
+        : length_mm(length), ring(Ring::across_front(stretch, length)), first_held(held) {}
+
     float length_mm;  ///< Along the outline.
     Ring ring;
     std::uint32_t first_held;
@@ -62,6 +65,7 @@ class Survey {
   float doubt_of(std::size_t place) const;
   std::optional<float> step_in(const Band& band) const;
   bool split(const Band& band, float doubt);
+  void set_tolerances();
   void refine();
   void join_even_bands();
 
@@ -69,10 +73,9 @@ class Survey {
   const Stock* solid_ = nullptr;
   bool has_asked_solid_ = false;
   float least_width_mm_ = 0;
-  float in_wood_mm_ = 0,
-        mean_angle_rad_ = 0;   ///< The length of outline that meets wood, and over what angle.
-  float flat_in_wood_mm_ = 0;  ///< The part of that length that is on the flat end.
-  float evenness_ = 1;         ///< EdgeInWood::even_length_mm(), as a share of that length.
+  float in_wood_mm_ = 0;  ///< The length of outline that meets wood.
+  // One over the tolerances: for the length on the flat end and elsewhere, and for the angle.
+  float per_flat_mm_ = 0, per_mm_ = 0, per_rad_ = 0;
   std::array<Sieve, kParts> sieves_;
   RingTracer tracer_;
   std::vector<TracedRing> rings_;
