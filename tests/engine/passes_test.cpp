@@ -99,6 +99,25 @@ TEST(Passes, LeaveTabsAndTheLastLayerToTheProgram) {
   }
 }
 
+TEST(Passes, RunParallelToTheSlopeOfAVBitAndSpareTheUnderside) {
+  const auto carved = [](double thickness_mm) {
+    return with_passes(
+        start + "G1 Z0 F300\nX40 Z-5 F1500\nX80 Z0\nG0 Z5\n",
+        fmt::format("[material]\nname = 'oak'\n[limits]\nforce = 36\n[stock]\nthickness = {}\n[[tool]]\n"
+                    "shape = 'vee'\ndiameter = 20\nangle = 90\n[feed]\nadd_passes = true\n",
+                    thickness_mm));
+  };
+  const Optimization result = carved(20);
+  EXPECT_EQ(result.after.summary.verdict, Verdict::within_limits);
+  EXPECT_GT(result.added_passes, 2);
+  for (std::size_t i = 0; i < result.is_added.size(); ++i) {
+    const Vec3 step = result.program.moves[i].path.to - result.program.moves[i].path.from;
+    if (!result.is_added[i] || result.after.moves[i].removed_mm3 < 0.1 || step.x == 0) continue;
+    EXPECT_NEAR(std::abs(step.z / step.x), 0.125, 0.005);
+  }
+  EXPECT_NEAR(added_cuts(carved(4.5)).min.z, -4.45, 0.002);
+}
+
 TEST(Passes, KeepEachDialectAndMode) {
   const std::string start = kStart;
   const std::vector<std::pair<std::string, std::string>> cases{

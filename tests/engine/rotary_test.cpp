@@ -35,6 +35,16 @@ TEST(TurningBlank, ARingHasItsVolumeHoweverDeep) {
   }
 }
 
+// Each slice of the bit comes nearest to the axis at its inner edge.
+TEST(TurningBlank, ARingBesideTheAxisHasItsVolume) {
+  for (const char* moves : {"Y6\nG1 Z20 F600\nA360\nA720\n", "Y-6\nG1 Z20 F600\nA360\nA720\n",
+                            "X6\nG1 Z20 F600\nB-360\nB-720\n"}) {
+    const Walked walked = turned(moves, kRoundBlank);
+    expect_removed(walked, kPi * (6 * (25 * 25 - 20 * 20 - 6 * 6) + 6 * 9 * kPi - 36));
+    EXPECT_LT(walked.largest_on(8).power_w, 0.05 * walked.largest_on(7).power_w);
+  }
+}
+
 TEST(TurningBlank, ZeroOnTopAndAnAxisAlongYGiveTheSameRing) {
   const double ring_mm3 = kPi * (25 * 25 - 20 * 20) * 6;
   expect_removed(turned("G1 Z-5 F600\nA-360\n", "round = 50"), ring_mm3);

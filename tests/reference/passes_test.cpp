@@ -62,23 +62,21 @@ bool check_added_passes(const Walked& walked) {
   return true;
 }
 
-// Thin layers ease a V bit or a ball only so far.
-TEST(AddedPasses, MendWhatACamWrites) {
-  std::atomic<int> pointed = 0, mended = 0;
-  for_each_seed(6, [&](unsigned seed) {
-    const RandomToolpath random(seed);
-    const Walked walked = too_deep_job(random.program, random.job, seed);
-    ASSERT_FALSE(std::ranges::all_of(walked.analysis.overloads, &Overload::fixable));
-    const bool is_mended = check_added_passes(walked);
-    if (walked.job.tools.at(1).cutter.profile.nose_height_mm() == 0) {
-      EXPECT_TRUE(is_mended);
-    } else {
-      ++pointed;
-      mended += is_mended ? 1 : 0;
-    }
-  });
-  fmt::print("Mended, of V-carves and reliefs: {} of {}\n", mended.load(), pointed.load());
-  EXPECT_GE(2 * mended, pointed);
+void expect_mended(unsigned seed) {
+  const RandomToolpath random(seed);
+  const Walked walked = too_deep_job(random.program, random.job, seed);
+  ASSERT_FALSE(std::ranges::all_of(walked.analysis.overloads, &Overload::fixable));
+  EXPECT_TRUE(check_added_passes(walked));
+}
+
+TEST(AddedPasses, MendWhatACamWrites) { for_each_seed(6, expect_mended); }
+
+// A corner that must be drilled first, a ball in its own groove, and a force that grows as the feed falls.
+TEST(AddedPasses, MendWhatTakesSeveralRounds) {
+  for (const unsigned seed : {130, 155, 232}) {
+    SCOPED_TRACE(fmt::format("seed {}", seed));
+    expect_mended(seed);
+  }
 }
 
 // These plunge with one flute, and dive steeply with any, which no pass can mend.

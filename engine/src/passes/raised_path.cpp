@@ -19,7 +19,8 @@ Vec3 at_height(Vec3 point, double z_mm) { return {point.x, point.y, z_mm}; }
 
 /// Z must change evenly along the path.
 void append_even_raised(const Curve& path, Raise raise, std::vector<Curve>& raised) {
-  for (const double bend_mm : {raise.level_mm, raise.level_mm - raise.lift_mm}) {
+  for (const double bend_mm :
+       {raise.level_mm, raise.level_mm - raise.lift_mm, raise.lowest_mm - raise.lift_mm}) {
     if (bend_mm <= std::min(path.from.z, path.to.z) || bend_mm >= std::max(path.from.z, path.to.z)) continue;
     const double t = (bend_mm - path.from.z) / (path.to.z - path.from.z);
     Curve first = path.part(0, t), second = path.part(t, 1);

@@ -199,7 +199,9 @@ class SectionFinder {
       const double round_mm =
           std::min(step_mm * std::round(*level / step_mm), is_parallel_ ? kInfinity : headroom_.highest_mm);
       if (round_mm > section.range.bottom_mm + step_mm && round_mm < std::exchange(last_mm, round_mm))
-        raises.push_back(is_parallel_ ? Raise{top_mm, round_mm} : Raise{round_mm});
+        raises.push_back(is_parallel_
+                             ? Raise{top_mm, round_mm, simulation_.stock_bounds().min.z + kThinnestLayerMm}
+                             : Raise{round_mm});
     }
     return raises;
   }

@@ -12,8 +12,11 @@ namespace grainforce {
 struct Raise {
   double level_mm = -kInfinity;
   double lift_mm = kInfinity;
+  double lowest_mm = -kInfinity;  ///< It keeps above this, whatever the lift.
 
-  double operator()(double z_mm) const { return std::clamp(level_mm, z_mm, z_mm + lift_mm); }
+  double operator()(double z_mm) const {
+    return std::clamp(level_mm, z_mm, std::max(z_mm + lift_mm, lowest_mm));
+  }
 };
 
 /// A part of a cut that is first made with the tip raised in each of some ways.
