@@ -87,7 +87,7 @@ TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
 // and a slender taper's worst section.
 TEST(Peaks, NoRareCutReadsLow) {
   constexpr std::array kSeeds{443,  446,  766,  786,  867,  926,  996,  1069, 2188,
-                              2926, 2938, 3060, 3097, 3171, 3867, 4227, 5625};
+                              2926, 2938, 3060, 3097, 3171, 3867, 4227, 5625, 10414};
   Tally errors;
   parallel_for(kSeeds.size(), 0, [&](std::size_t i) {
     SCOPED_TRACE(fmt::format("seed {}", kSeeds[i]));

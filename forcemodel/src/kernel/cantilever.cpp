@@ -94,10 +94,11 @@ Levers Cantilever::levers(double bottom_mm, double top_mm) const {
   const double ratio = std::cbrt((last_mm - apex_mm) / (first_mm - apex_mm));
   for (std::size_t i = 0; i < 4; ++i)
     levers.stress[2 + i] = above_cut(along_cone(first_mm, std::pow(ratio, i)));
-  for (const auto& [slot, factor] : {std::pair{1, 1.7}, std::pair{2, 2.8}}) {
-    if (along_cone(bottom_mm, 1.2 * factor) < top_mm)
-      levers.inside_cut[slot] = inside_cut(along_cone(bottom_mm, factor));
-  }
+  const double top_factor = (top_mm - apex_mm) / (bottom_mm - apex_mm);
+  if (top_factor < 1.6) return levers;
+  const double step = std::cbrt(std::min(top_factor, 4.2) / 1.25);
+  for (const int slot : {1, 2})
+    levers.inside_cut[slot] = inside_cut(along_cone(bottom_mm, 1.25 * std::pow(step, slot)));
   return levers;
 }
 

@@ -11,6 +11,8 @@ namespace {
 /// Between spindle angles this far apart, the summit where a thin chip fades is missed by under 3 %.
 constexpr float kPhaseStepRad = 0.08F;
 constexpr float kFewestPhases = 8;
+/// The fading chip rounds the summit of any narrower band.
+constexpr float kNarrowestRad = 0.25F;
 /// A corner in the force is looked at if those steps could miss this share of the edge in wood by it.
 constexpr float kCornerShare = 0.02F;
 constexpr float kMostSlices = 256;
@@ -58,7 +60,7 @@ void Strips::divide(const geometry::Engagement& engagement, const Cutter& cutter
   parts.clear();
   first_phase_rad = std::numeric_limits<float>::max();
   last_phase_rad = -first_phase_rad;
-  float widest_mm = 0;
+  float widest_mm = 0, width_mm = 0, width_per_rad = 1e-20F;
   const geometry::Profile& profile = cutter.profile;
   for (const geometry::EngagedArc& arc : engagement.arcs) {
     Strip& strip = arcs.emplace_back(Strip{arc});
@@ -77,6 +79,8 @@ void Strips::divide(const geometry::Engagement& engagement, const Cutter& cutter
     first_phase_rad = std::min(first_phase_rad, first_rad);
     last_phase_rad = std::max(last_phase_rad, last_rad);
     widest_mm = std::max(widest_mm, arc.radius_mm);
+    width_mm += arc.width_mm;
+    width_per_rad += arc.width_mm / std::max(2 * half_rad, kNarrowestRad);
 
     const float most_share = 1 / std::clamp(std::ceil(arc.width_mm / feature_mm), 1.0F, kMostSlices);
     const auto layer_above = [&](float height_mm) {
@@ -99,8 +103,11 @@ void Strips::divide(const geometry::Engagement& engagement, const Cutter& cutter
     }
   }
   widest_step_rad = std::max(feature_mm / widest_mm, 0.02F);
-  phase_step_rad = std::min({std::min(last_phase_rad - first_phase_rad, pitch_rad) / kFewestPhases,
-                             kPhaseStepRad, widest_step_rad});
+  // A narrow band makes a narrow summit, even where wider ones lie under it.
+  const float usual_rad = width_mm / width_per_rad;
+  phase_step_rad =
+      std::min({std::min({last_phase_rad - first_phase_rad, pitch_rad, usual_rad}) / kFewestPhases,
+                kPhaseStepRad, widest_step_rad});
 }
 
 void Strips::append_corner_phases(std::vector<float>& phases_rad) const {
