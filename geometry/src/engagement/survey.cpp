@@ -9,8 +9,9 @@ namespace {
 // outline in wood, which is what a tooth's force goes by, or else by this angle.
 constexpr float kLengthTolerance = 0.012F;
 constexpr float kAngleToleranceRad = 0.02F;
-/// In a plunge the teeth's forces mostly cancel, so both must be this many times as small.
-constexpr float kPlungeStrictness = 3;
+/// In a plunge, or between the walls of a groove, the teeth's forces mostly cancel. There both must be this
+/// many times as small.
+constexpr float kOpposedStrictness = 3;
 /// No band is narrower than this share of the outline that reaches into the stock.
 constexpr float kLeastWidthShare = 1.0F / 200;
 /// Wood that shows on neither ring is sought only in bands that are this many times as wide.
@@ -32,6 +33,10 @@ float angle_of(const WoodArcs& wood) {
 }
 
 Bits with_neighbours(Bits cells) { return (cells | cells << 1 | cells >> 1) & kAllGaps; }
+
+bool is_on_both_sides(const WoodArcs& wood) {
+  return wood.count > 1 && wood.arcs[wood.count - 1].to_rad - wood.arcs[0].from_rad > 2 * kHalfTurnRad / 3;
+}
 
 bool is_whole_ring(const WoodArcs& wood) { return angle_of(wood) > 1.999F * kHalfTurnRad; }
 
@@ -191,8 +196,7 @@ void Survey::add_band(Band band) {
 float Survey::error_of(const Band& band, float off_rad, float shift_rad) const {
   const float width_mm = rings_[band.upper].length_mm - rings_[band.lower].length_mm;
   const float off_mm = width_mm * off_rad / (std::max(shift_rad, 2 * off_rad) + 1e-20F);
-  return ((band.part == flat && stretch_->tilt_rad == 0) || stretch_->level_share < 0.3F ? kPlungeStrictness
-                                                                                         : 1) *
+  return (is_opposed_ || (band.part == flat && stretch_->tilt_rad == 0) ? kOpposedStrictness : 1) *
          std::min(off_mm * (band.part == flat ? per_flat_mm_ : per_mm_), off_rad * per_rad_);
 }
 
@@ -278,7 +282,7 @@ bool Survey::split(const Band& band, float doubt) {
 
 void Survey::set_tolerances() {
   in_wood_mm_ = 1e-20F;
-  float flat_mm = 0;
+  float flat_mm = 0, groove_mm = 0;
   EdgeInWood edge;
   for (const Band& band : bands_) {
     const float half_mm = (rings_[band.upper].length_mm - rings_[band.lower].length_mm) / 2;
@@ -287,9 +291,11 @@ void Survey::set_tolerances() {
       if (wood.count == 0) continue;
       in_wood_mm_ += half_mm;
       flat_mm += band.part == flat ? half_mm : 0;
+      groove_mm += is_on_both_sides(wood) ? half_mm : 0;
       edge.add(half_mm, angle_of(wood));
     }
   }
+  is_opposed_ = stretch_->level_share < 0.3F || groove_mm > in_wood_mm_ / 2;
   per_flat_mm_ = 1 / (kLengthTolerance * edge.even_length_mm() + 1e-20F);
   // On a ramp the flat end takes thin chips, so its length excuses little error elsewhere.
   per_mm_ = per_flat_mm_ / (1 - 0.75F * flat_mm / in_wood_mm_);

@@ -74,6 +74,7 @@ class Survey {
   bool has_asked_solid_ = false;
   float least_width_mm_ = 0;
   float in_wood_mm_ = 0;  ///< The length of outline that meets wood.
+  bool is_opposed_ = false;
   // One over the tolerances: for the length on the flat end and elsewhere, and for the angle.
   float per_flat_mm_ = 0, per_mm_ = 0, per_rad_ = 0;
   std::array<Sieve, kParts> sieves_;
