@@ -73,12 +73,12 @@ void expect_none_low(const Walked& walked, Tally& errors) {
 }
 
 template <typename Random>
-void expect_none_low(unsigned quick) {
+void expect_none_low(unsigned quick, double one_in_twenty_high = 0.08) {
   Tally errors;
   for_each_seed(quick, [&](unsigned seed) { expect_none_low(overloaded_job<Random>(seed), errors); });
   errors.print("The error of a move's largest load");
   EXPECT_LT(errors.percentile(50), 0.03);
-  EXPECT_LT(errors.percentile(95), 0.08);
+  EXPECT_LT(errors.percentile(95), one_in_twenty_high);
 }
 
 TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
@@ -95,7 +95,16 @@ TEST(Peaks, NoRareCutReadsLow) {
   });
 }
 
+// The bound for opposed teeth is looser.
+TEST(Peaks, NoneReadsLowInAGrooveThatIsCutAgain) { expect_none_low<RandomGroove>(14, 0.1); }
+
 TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(9); }
+
+// A rib on the axis of a turn, between two probes.
+TEST(Peaks, NoRareTurnReadsLow) {
+  Tally errors;
+  expect_none_low(overloaded_job<RandomRotaryJob>(1186), errors);
+}
 
 template <typename Random = RandomJob>
 void expect_limits_hold(unsigned quick, const std::string& feed_rules) {

@@ -131,4 +131,25 @@ class RandomJob {
   Vec3 before_;
 };
 
+/// One stroke in thin passes, parallel or level. A pointed or round bit shaves both walls of its own groove.
+class RandomGroove : public RandomJob {
+ public:
+  explicit RandomGroove(unsigned seed) : RandomJob(seed) {
+    program = "G21 G90 G17\nT1 M6\nM3 S18000\n";
+    const std::array stroke{somewhere(), somewhere(), somewhere()};
+    const double layer_mm = spread(0.01, 0.2) * diameter_mm_, level_mm = depth();
+    const bool is_level = pick(3) == 0;
+    for (int lift = 3; lift >= 0; --lift) {
+      const auto raised = [&](Vec3 point) {
+        point.z = is_level ? std::max(point.z, level_mm + lift * layer_mm) : point.z + lift * layer_mm;
+        return point;
+      };
+      plunge_at(raised(stroke[0]));
+      go("G1", raised(stroke[1]));
+      go("G1", raised(stroke[2]));
+    }
+    program += "G0 Z5\nM2\n";
+  }
+};
+
 }  // namespace grainforce::test

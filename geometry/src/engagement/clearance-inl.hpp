@@ -392,8 +392,9 @@ HWY_INLINE Held measure(const NearSweep& sweep, const ClearanceOf& clearance_of,
         keep(end, i, clearance_of(probes.seen(sweep, end, i, false)));
     }
   }
-  // On a slope, the disc that reaches farthest can leap along a torus or a cone.
-  const bool may_kink = sweep.kind == NearSweep::Kind::sloping && sweep.tool->nose > Outline::Nose::ball;
+  // The disc that reaches farthest can leap: along a winding, or on a slope along a torus or a cone.
+  const bool may_kink = std::is_same_v<ClearanceOf, WindingClearance> ||
+                        (sweep.kind == NearSweep::Kind::sloping && sweep.tool->nose > Outline::Nose::ball);
   Held held;
   for (const std::size_t end : {kStart, kEnd}) {
     Bits gaps = inside[end] & inside[end] >> 1;
