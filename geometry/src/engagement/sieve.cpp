@@ -16,7 +16,7 @@ constexpr float kTieMm = 2e-4F;
 
 template <typename T>
 using ForRings = std::array<T, Sieve::kMostBands + 1>;
-using HeldProbes = ForRings<std::uint16_t>;
+using HeldProbes = Sieve::HeldProbes;
 
 HWY_INLINE Bits bordered_by(const Stretch& stretch, const NearSweep& sweep, Held held) {
   return stretch.is_short() || sweep.is_stock() ? held.any_probes() : held.probes[kEnd];
@@ -48,12 +48,14 @@ class NoseCells {
 
   /// Tries the sweep on some rings, a bit for each. Returns whether it closed any cell.
   HWY_INLINE bool close(const NearSweep& sweep, Bits rings, HeldProbes& held_probes) {
-    std::array<Bits, Sieve::kMostBands + 1> gaps{};
+    ForRings<Bits> gaps{}, gaps_at_start{};
     with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
       for (rings &= (1U << rings_) - 1; rings != 0; rings &= rings - 1) {
         const std::size_t i = std::countr_zero(rings);
         const Held held = measure(sweep, clearance_of, probes_[i], open_[i] | open_[i + 1], clearance_);
-        held_probes[i] = bordered_by(stretch_, sweep, held);
+        held_probes.at_either[i] = bordered_by(stretch_, sweep, held);
+        held_probes.at_end[i] = held.probes[kEnd];
+        gaps_at_start[i] = held.gaps[kStart];
         gaps[i] = closed_by(sweep, held);
       }
     });
@@ -61,14 +63,22 @@ class NoseCells {
     for (std::size_t i = 1; i < rings_; ++i) {
       closed |= open_[i] & gaps[i - 1] & gaps[i];
       open_[i] &= ~(gaps[i - 1] & gaps[i]);
+      air_at_start_[i] |= gaps_at_start[i - 1] & gaps_at_start[i];
     }
     return closed != 0;
   }
 
   HWY_INLINE bool are_bordered_by(const NearSweep& /*sweep*/, const HeldProbes& held_probes) const {
     Bits bordered = 0;
-    for (std::size_t i = 0; i < rings_; ++i) bordered |= held_probes[i] & open_probes(i);
+    for (std::size_t i = 0; i < rings_; ++i) bordered |= held_probes.at_either[i] & open_probes(i);
     return bordered != 0;
+  }
+
+  bool start_in_air() const {
+    Bits in_wood = 0;
+    for (std::size_t i = 1; i < rings_; ++i) in_wood |= open_[i] & ~air_at_start_[i];
+    // Only the start of a short stretch is searched.
+    return in_wood == 0 && stretch_.is_short();
   }
 
   void append_bands(std::vector<OpenBand>& bands) const {
@@ -86,6 +96,7 @@ class NoseCells {
   std::array<Probes, Sieve::kMostBands + 1> probes_;
   Clearance clearance_{};
   std::array<Bits, Sieve::kMostBands + 2> open_{};  ///< The cells below each ring.
+  ForRings<Bits> air_at_start_{};
 };
 
 /// On the cylinder one ring is enough. Every tool goes on upward, so a sweep closes a gap from some height
@@ -111,7 +122,7 @@ class SideCells {
     const Held held = with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
       return measure(sweep, clearance_of, probes_, open_, clearance_);
     });
-    held_probes[0] = held_probes[1] = bordered_by(stretch_, sweep, held);
+    held_probes.at_either[0] = held_probes.at_either[1] = bordered_by(stretch_, sweep, held);
     // From here up the sweep is at its full width, all round the tool.
     const float nose_mm = sweep.tool != nullptr ? sweep.tool->height : 0;
     const float full_mm = nose_mm + std::max(tip_height_mm(sweep, kStart, 1), tip_height_mm(sweep, kEnd, 1));
@@ -125,8 +136,10 @@ class SideCells {
 
   HWY_INLINE bool are_bordered_by(const NearSweep& sweep, const HeldProbes& held_probes) const {
     const float lowest_mm = std::min(tip_height_mm(sweep, kStart, -1), tip_height_mm(sweep, kEnd, -1));
-    return (held_probes[0] & probes_beside(open_above(std::max(lowest_mm, bottom_mm_)))) != 0;
+    return (held_probes.at_either[0] & probes_beside(open_above(std::max(lowest_mm, bottom_mm_)))) != 0;
   }
+
+  static bool start_in_air() { return false; }
 
   HWY_INLINE void append_bands(std::vector<OpenBand>& bands) const {
     const float below_mm = stretch_.tool->length - stretch_.tool->height;
@@ -231,8 +244,10 @@ HWY_INLINE void sift(Sieve& sieve, const SweepTree& tree, const Stretch& stretch
   // Those that closed cells last had the last word.
   std::ranges::reverse(sieve.likely_chains);
 
+  sieve.starts_in_air = cells.start_in_air();
   std::size_t kept = 0;
   for (std::size_t i = 0; i < sweeps.size(); ++i) {
+    if (sieve.starts_in_air) sieve.held_probes[i].at_either = sieve.held_probes[i].at_end;
     if (!cells.are_bordered_by(sweeps[i], sieve.held_probes[i])) continue;
     sieve.held_probes[kept] = sieve.held_probes[i];
     sweeps[kept++] = sweeps[i];

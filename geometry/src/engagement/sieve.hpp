@@ -19,6 +19,11 @@ struct OpenBand {
 struct Sieve {
   static constexpr std::size_t kMostBands = kMostRings - 1;
 
+  /// What a sweep holds of each ring.
+  struct HeldProbes {
+    std::array<std::uint16_t, kMostRings> at_either, at_end;
+  };
+
   /// For a smooth part of the outline, between two lengths along the outline.
   void sift_nose(const SweepTree& tree, const Stretch& stretch, std::span<const NearSweep> stock_faces,
                  float from_mm, float to_mm, std::size_t band_count);
@@ -28,8 +33,10 @@ struct Sieve {
 
   std::vector<OpenBand> bands;  ///< Ascending.
   std::vector<NearSweep> sweeps;
-  std::vector<std::array<std::uint16_t, kMostBands + 1>> held_probes;  ///< By each of those, on each ring.
-  std::size_t sweeps_tried = 0;                                        ///< By all looks so far.
+  std::vector<HeldProbes> held_probes;  ///< By each of those.
+  /// No open cell has wood at the start, as in a plunge. Then only the sweeps at the end are kept.
+  bool starts_in_air = false;
+  std::size_t sweeps_tried = 0;  ///< By all looks so far.
 
   /// The chains that closed cells last time. Trying them first leaves less to search for.
   std::vector<std::uint32_t> likely_chains;

@@ -111,7 +111,7 @@ void Survey::add_part(Part part, float from_mm, float to_mm) {
     Band beside{.part = part, .cells = cells, .first_chosen = static_cast<std::uint32_t>(chosen_.size())};
     for (std::uint32_t i = 0; i < sieve.sweeps.size(); ++i) {
       const auto& [start, end] = sieve.sweeps[i].views;
-      if ((sieve.held_probes[i][ring] & probes_beside(cells)) != 0 &&
+      if ((sieve.held_probes[i].at_either[ring] & probes_beside(cells)) != 0 &&
           (stretch_->axis != nullptr || std::min(start.foot_mm, end.foot_mm) <= height_mm))
         chosen_.push_back(i);
     }
@@ -144,6 +144,8 @@ std::uint32_t Survey::add_ring(const Band& band, float length_mm) {
   TracedRing& traced = rings_.emplace_back(*stretch_, length_mm, held_.size());
   const std::span<const std::uint32_t> chosen = chosen_of(band);
   tracer_.trace(traced.ring, band.cells, sweeps, chosen, traced.wood);
+  if (sieves_[band.part].starts_in_air)
+    traced.wood.arcs[at_start].count = traced.wood.arcs[throughout].count = 0;
   held_.resize(held_.size() + sweeps.size());
   for (std::size_t i = 0; i < chosen.size(); ++i) held_[traced.first_held + chosen[i]] = tracer_.held()[i];
   return rings_.size() - 1;
