@@ -90,7 +90,7 @@ def compare(program: Path, options: list[str], folder: Path, avx2: list[str]) ->
     gains = Gains(old.seconds / new.seconds, old_avx2.seconds / new_avx2.seconds)
     print(f"{program.name[:28]:28} {reader_s:6.2f} {analyze.seconds:8.2f} {new.seconds:9.2f} "
           f"{gains.native:7.2f} {gains.avx2:6.2f} {one_thread.seconds / new.seconds:8.2f} "
-          f"{new.mebibytes:5.0f}", flush=True)
+          f"{new.mebibytes:5.0f} {old.mebibytes:7.0f}", flush=True)
     return gains
 
 
@@ -148,7 +148,7 @@ def main(arguments: list[str]) -> None:
             [str(write(folder / "raster.nc", programs.raster(60_000)))]]
         avx2 = avx2_prefix(folder)
         print(f"{'':28} {'rs274':>6} {'analyze':>8} {'optimize':>9} {'release / this':>14} {'1 / all':>8}")
-        print(f"{'':28} {'s':>6} {'s':>8} {'s':>9} {'':>7} {'AVX2':>6} {'threads':>8} {'MiB':>5}")
+        print(f"{'':28} {'s':>6} {'s':>8} {'s':>9} {'':>7} {'AVX2':>6} {'threads':>8} {'MiB':>5} release")
         gains = [compare(Path(path), [*own, *arguments[divide + 1:]], folder, avx2) for path, *own in jobs]
         native, held = (statistics.geometric_mean(column) for column in zip(*gains))
         print(f"release / this, geometric mean: {native:.2f}, with AVX2 {held:.2f}")
