@@ -188,12 +188,9 @@ double LayerGauge::thinnest_mm() const {
 }
 
 double LayerGauge::easing_mm(double feed_mm_min) {
-  constexpr double kEasedShare = 0.75;
   const double layer_mm = thinnest_mm();
   if (is_all(layer_mm)) return 0;
-  if (is_parallel()) return layer_mm;
-  const double whole = load_of(depth_mm_, feed_mm_min, 0);
-  return load_of(layer_mm, feed_mm_min, 0) < std::max(1.0, kEasedShare * whole) ? layer_mm : 0;
+  return is_parallel() || load_of(layer_mm, feed_mm_min, 0) < 1 ? layer_mm : 0;
 }
 
 // Load grows about as a power of the thickness, so the secant method on their logarithms needs few steps.

@@ -62,7 +62,7 @@ class LayerGauge {
   /// none does.
   double thickest_mm(double feed_mm_min, double lift_mm = 0);
 
-  /// Where none does: the thinnest layer, if that only just holds or is far lighter than the whole; else 0.
+  /// Where none does: the thinnest layer, if it only just holds or the passes are parallel; else 0.
   double easing_mm(double feed_mm_min);
 
   /// Whether such a layer is all that there is to cut.
