@@ -6,6 +6,7 @@
 
 #include "base/parallel.hpp"
 #include "passes/layer_gauge.hpp"
+#include "passes/pass_plan.hpp"
 #include "passes/raised_path.hpp"
 #include "walk/move_walker.hpp"
 
@@ -231,8 +232,7 @@ void add_cam_settings(const Simulation& simulation, Analysis& analysis, int thre
   const std::vector<gcode::Move>& moves = simulation.program().moves;
   std::map<OperationKey, std::vector<std::uint32_t>> cuts;
   for (std::uint32_t i = 0; i < moves.size(); ++i) {
-    if (analysis.moves[i].load > 1 && std::ranges::any_of(analysis.stretches_of(i), is_too_deep))
-      cuts.try_emplace(operation_key(moves[i]));
+    if (has_too_deep_stretch(analysis, i)) cuts.try_emplace(operation_key(moves[i]));
   }
   if (cuts.empty()) return;
   for (std::uint32_t i = 0; i < moves.size(); ++i) {

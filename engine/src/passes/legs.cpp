@@ -114,8 +114,8 @@ std::vector<Leg> legs_of(MoveRange run, const Simulation& simulation, const Anal
 }
 
 void gauge_leg(Leg& leg, const Simulation& simulation, LayerGauge& gauge) {
-  const Job& job = simulation.job();
   if (leg.worst == nullptr) return;
+  const Job& job = simulation.job();
   const gcode::Move& move = simulation.program().moves[leg.worst_move];
   const Stretch& stretch = *leg.worst;
   leg.top_feed_mm_min = top_feed_of(job, move);

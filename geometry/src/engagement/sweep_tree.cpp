@@ -209,7 +209,7 @@ void SweepTree::add_windings(const Motion& motion, const Profile& tool) {
     top_mm_ = stock_over(motion.turn.part(from_t, to_t)).max.z;
     const Vec3 middle = (from + to) * 0.5 - line.through, step = to - from;
     const double off_parabola_mm =
-        (norm(cross(line.direction(), middle)) + tool.radius_mm()) * std::pow(std::abs(turn_rad), 3) / 6;
+        (line.distance_mm((from + to) * 0.5) + tool.radius_mm()) * std::pow(std::abs(turn_rad), 3) / 6;
     open_angle_ = {motion.turn.at((from_t + to_t) / 2),
                    {.middle_mm = (from + to)[line.along] / 2,
                     .aside_mm = static_cast<float>(dot(middle, line.across())),
