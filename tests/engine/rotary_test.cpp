@@ -87,6 +87,15 @@ TEST(TurningBlank, APassThatIsCutAgainMeetsNoWood) {
   }
 }
 
+// The bit's end first meets a strip along the axis, which on one side lies between two probes. Its first
+// micrometre counts as gone.
+TEST(TurningBlank, APlungeMeetsTheWholeCrestOfARoundBlank) {
+  const Walked walked = turned("G1 Z24.997 F600\n", kRoundBlank,
+                               std::string(kPlainWood) + "[[tool]]\nshape = 'flat'\ndiameter = 16\n");
+  const double strip_mm2 = 2 * std::sqrt(2 * 25 * 0.002) * 16;
+  EXPECT_NEAR(walked.largest_on(5).power_w / (40 * strip_mm2 * 600 / 60e3), 1, 0.08);
+}
+
 TEST(TurningBlank, AnIndexedFaceHasTheLoadsOfThreeAxes) {
   const std::string cut = "G0 X-5 Y3\nG1 Z16 F900\nX20\nG2 X30 Y-7 I0 J-10\nG1 X10 Y1 Z14\nY25\n";
   const auto with_grain = [](const char* direction) {

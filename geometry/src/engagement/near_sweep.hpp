@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <span>
 
 #include "engagement/sweep_tree.hpp"
 
@@ -98,7 +100,9 @@ struct Ring {
 
 /// What one sweep holds of a ring.
 struct Held {
-  AtEnds<std::uint16_t> probes;  ///< Or comes so near that it may cut a notch beside them.
+  /// Or comes so near that it may cut a notch beside them. One that serves only the stretch counts those that
+  /// it holds at both ends.
+  AtEnds<std::uint16_t> probes;
   AtEnds<std::uint16_t> gaps;
 
   Bits any_probes() const { return probes[kStart] | probes[kEnd]; }
@@ -108,6 +112,34 @@ struct Held {
 inline Bits closed_by(const NearSweep& sweep, Held held) {
   return sweep.serves == NearSweep::Serves::ends ? 0 : held.gaps_throughout();
 }
+
+/// Picks the sweeps that can decide some open gaps. Where one holds a whole gap at an end of the stretch,
+/// others add nothing there, unless they also hold it at the other end.
+class Deciders {
+ public:
+  Deciders(Bits gaps, std::span<const Held> of_all_sweeps)
+      : probes_(probes_beside(gaps)), unclaimed_(gaps | gaps << kProbes) {
+    Bits unheld = unclaimed_;
+    for (const Held held : of_all_sweeps) unheld &= ~whole_gaps(held);
+    beside_unheld_ = probes_beside(unheld);
+  }
+
+  /// Call it once for each of those.
+  bool needs(Held held) {
+    const auto probes = std::bit_cast<Bits>(held.probes);
+    const Bits claimed = whole_gaps(held) & unclaimed_;
+    unclaimed_ ^= claimed;
+    return (claimed | (probes & beside_unheld_) | (probes & probes >> kProbes & probes_)) != 0;
+  }
+
+ private:
+  static Bits whole_gaps(Held held) {
+    return std::bit_cast<Bits>(held.gaps) & std::bit_cast<Bits>(held.probes);
+  }
+
+  Bits probes_;
+  Bits unclaimed_, beside_unheld_;  ///< For both ends, side by side.
+};
 
 /// A smooth measure at each probe, which is below zero where the sweep holds it.
 struct ClearanceRow {

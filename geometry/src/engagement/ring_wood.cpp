@@ -7,7 +7,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "engagement/clearance-inl.hpp"
+#include "engagement/probes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace grainforce::geometry::HWY_NAMESPACE {
@@ -43,16 +43,21 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
   probes.place(ring, stretch);
   cleared.held.resize(chosen.size());
   if (cleared.clearances.size() < chosen.size()) cleared.clearances.resize(2 * chosen.size());
+  WindingSearch windings;
+  for (std::size_t k = 0; k < chosen.size(); ++k) {
+    with_measure(sweeps[chosen[k]], windings,
+                 [&](const auto& measure) HWY_ATTR { measure(probes, cleared.open, cleared.clearances[k]); });
+  }
+  windings.finish();
+  for (std::size_t k = 0; k < chosen.size(); ++k) {
+    for (ClearanceRow& row : cleared.clearances[k]) pad(row);
+  }
   Bits closed = 0, held_probes = 0;
   for (std::size_t k = 0; k < chosen.size(); ++k) {
     const NearSweep& sweep = sweeps[chosen[k]];
-    const Held held = cleared.held[k] = with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
-      return measure(sweep, clearance_of, probes, cleared.open, cleared.clearances[k]);
-    });
+    const Held held = cleared.held[k] = held_by(sweep, probes, cleared.open, cleared.clearances[k], true);
     closed |= closed_by(sweep, held);
     held_probes |= held.any_probes();
-    if (held.any_probes() == 0) continue;
-    for (ClearanceRow& row : cleared.clearances[k]) pad(row);
   }
   cleared.open &= ~closed;
   cleared.touched = cleared.open & (held_probes | held_probes >> 1);
@@ -60,9 +65,10 @@ void clear_ring(const Stretch& stretch, const Ring& ring, std::span<const NearSw
   for (std::size_t i = 0; i < kProbes; i += lanes()) {
     Floats first[]{zero(), zero(), zero()}, second[]{zero(), zero(), zero()}, grazed[]{zero(), zero()};
     const Bits touched = cleared.touched & ((1U << lanes()) - 1) << i;
+    Deciders deciders(touched, cleared.held);
     for (std::size_t k = 0; k < chosen.size() && touched != 0; ++k) {
       const Held held = cleared.held[k];
-      if ((held.any_probes() & probes_beside(touched)) == 0) continue;
+      if (!deciders.needs(held)) continue;
       const HeldShares start(cleared.clearances[k][kStart].probes() + i, held.gaps[kStart] >> i);
       const HeldShares end(cleared.clearances[k][kEnd].probes() + i, held.gaps[kEnd] >> i);
       const auto include = [&](When when, Floats from_first, Floats from_second) HWY_ATTR {
@@ -198,12 +204,15 @@ void RingTracer::trace(const Ring& ring, Bits open, std::span<const std::uint32_
     const Bits gaps = ((1U << run) - 1) << gap;
     open &= ~gaps;
     if (is_whole_ring && (cleared.unsure & gaps) != 0) {
-      beside_.clear();
+      Deciders deciders(gaps, cleared.held);
+      beside_.resize(chosen.size());
+      std::size_t count = 0;
       for (std::size_t k = 0; k < chosen.size(); ++k) {
-        if ((cleared.held[k].any_probes() & probes_beside(gaps)) != 0) beside_.push_back(chosen[k]);
+        beside_[count] = chosen[k];
+        count += deciders.needs(cleared.held[k]) ? 1 : 0;
       }
       trace({ring.radius_mm, ring.height_mm, azimuth_rad(gap), ring.step_rad / (kProbes - 1)}, kAllGaps,
-            beside_, wood, closer_);
+            {beside_.data(), count}, wood, closer_);
     } else {
       const float touched = (cleared.touched & gaps) != 0 ? 1 : 0;
       for (std::size_t when = 0; when < kWhens; ++when) {

@@ -5,7 +5,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "engagement/clearance-inl.hpp"
+#include "engagement/probes-inl.hpp"
 #include "engagement/tree_search-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -20,6 +20,13 @@ using HeldProbes = Sieve::HeldProbes;
 
 HWY_INLINE Bits bordered_by(const Stretch& stretch, const NearSweep& sweep, Held held) {
   return stretch.is_short() || sweep.is_stock() ? held.any_probes() : held.probes[kEnd];
+}
+
+HWY_INLINE Held measure_one(const NearSweep& sweep, const Probes& probes, Bits open, Clearance& clearance) {
+  WindingSearch windings;
+  with_measure(sweep, windings, [&](const auto& measure) HWY_ATTR { measure(probes, open, clearance); });
+  windings.finish();
+  return held_by(sweep, probes, open, clearance);
 }
 
 /// A grid of cells on the nose.
@@ -49,16 +56,23 @@ class NoseCells {
   /// Tries the sweep on some rings, a bit for each. Returns whether it closed any cell.
   HWY_INLINE bool close(const NearSweep& sweep, Bits rings, HeldProbes& held_probes) {
     ForRings<Bits> gaps{}, gaps_at_start{};
-    with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
-      for (rings &= (1U << rings_) - 1; rings != 0; rings &= rings - 1) {
-        const std::size_t i = std::countr_zero(rings);
-        const Held held = measure(sweep, clearance_of, probes_[i], open_[i] | open_[i + 1], clearance_);
-        held_probes.at_either[i] = bordered_by(stretch_, sweep, held);
-        held_probes.at_end[i] = held.probes[kEnd];
-        gaps_at_start[i] = held.gaps[kStart];
-        gaps[i] = closed_by(sweep, held);
+    rings &= (1U << rings_) - 1;
+    WindingSearch windings;
+    with_measure(sweep, windings, [&](const auto& measure) HWY_ATTR {
+      for (Bits left = rings; left != 0; left &= left - 1) {
+        const std::size_t i = std::countr_zero(left);
+        measure(probes_[i], open_[i] | open_[i + 1], clearances_[i]);
       }
     });
+    windings.finish();
+    for (; rings != 0; rings &= rings - 1) {
+      const std::size_t i = std::countr_zero(rings);
+      const Held held = held_by(sweep, probes_[i], open_[i] | open_[i + 1], clearances_[i]);
+      held_probes.at_either[i] = bordered_by(stretch_, sweep, held);
+      held_probes.at_end[i] = held.probes[kEnd];
+      gaps_at_start[i] = held.gaps[kStart];
+      gaps[i] = closed_by(sweep, held);
+    }
     Bits closed = 0;
     for (std::size_t i = 1; i < rings_; ++i) {
       closed |= open_[i] & gaps[i - 1] & gaps[i];
@@ -94,7 +108,7 @@ class NoseCells {
   const std::size_t rings_;
   std::array<float, Sieve::kMostBands + 1> lengths_mm_{};
   std::array<Probes, Sieve::kMostBands + 1> probes_;
-  Clearance clearance_{};
+  ForRings<Clearance> clearances_{};
   std::array<Bits, Sieve::kMostBands + 2> open_{};  ///< The cells below each ring.
   ForRings<Bits> air_at_start_{};
 };
@@ -119,9 +133,7 @@ class SideCells {
   }
 
   HWY_INLINE bool close(const NearSweep& sweep, Bits /*rings*/, HeldProbes& held_probes) {
-    const Held held = with_clearance(sweep, [&](const auto& clearance_of) HWY_ATTR {
-      return measure(sweep, clearance_of, probes_, open_, clearance_);
-    });
+    const Held held = measure_one(sweep, probes_, open_, clearance_);
     held_probes.at_either[0] = held_probes.at_either[1] = bordered_by(stretch_, sweep, held);
     // From here up the sweep is at its full width, all round the tool.
     const float nose_mm = sweep.tool != nullptr ? sweep.tool->height : 0;
@@ -297,6 +309,7 @@ bool is_tip_held(const SweepTree& tree, const Stretch& stretch) {
   tip.place({}, stretch);
   const std::array bounds{RingBounds(stretch, false, tip, 1, 0)};
   std::vector<NearSweep> sweeps;
+  Clearance clearance{};
   NearChains search(tree, stretch);
   for (std::span<const std::uint32_t> chains; !(chains = search.next({stretch, bounds})).empty();) {
     for (const std::uint32_t chain : chains) {
@@ -304,10 +317,8 @@ bool is_tip_held(const SweepTree& tree, const Stretch& stretch) {
       for (Bits near = find_near_sweeps(tree, stretch, chain, bounds, &near_tip); near != 0;
            near &= near - 1) {
         append_sweep(tree, stretch, chain, std::countr_zero(near), sweeps);
-        if (with_clearance(sweeps.back(), [&](const auto& clearance_of) HWY_ATTR {
-              return hn::GetLane(clearance_of(tip.seen(sweeps.back(), kEnd, 0, sweeps.back().is_tilted))) < 0;
-            }))
-          return true;
+        measure_one(sweeps.back(), tip, 1, clearance);
+        if (*clearance[kEnd].probes() < 0) return true;
         sweeps.clear();
       }
     }

@@ -9,6 +9,8 @@ namespace {
 // outline in wood, which is what a tooth's force goes by, or else by this angle.
 constexpr float kLengthTolerance = 0.012F;
 constexpr float kAngleToleranceRad = 0.02F;
+/// A narrow arc is at least this many times that angle.
+constexpr float kAnglesInArc = 20;
 /// In a plunge, or between the walls of a groove, the teeth's forces mostly cancel. There both must be this
 /// many times as small.
 constexpr float kOpposedStrictness = 3;
@@ -20,6 +22,8 @@ constexpr float kHiddenWidths = 5;
 constexpr float kWidestBandRad = 0.27F;
 /// A joined band turns no more than this on a corner, and takes no more than this share of a flat or a cone.
 constexpr float kWidestJoinedRad = 0.4F, kWidestJoinedShare = 0.42F;
+/// Its edges are off by this share of the tolerance at most.
+constexpr float kJoinedError = 0.7F;
 /// The rings at a part's ends stand this share inside it, since at its very edge the tool grazes its own
 /// wake.
 constexpr float kInsetShare = 0.01F;
@@ -36,6 +40,13 @@ Bits with_neighbours(Bits cells) { return (cells | cells << 1 | cells >> 1) & kA
 
 bool is_on_both_sides(const WoodArcs& wood) {
   return wood.count > 1 && wood.arcs[wood.count - 1].to_rad - wood.arcs[0].from_rad > 2 * kHalfTurnRad / 3;
+}
+
+/// The probes that a sweep holds on either of two rings, and the cells between them.
+Held held_between(Held below, Held above) {
+  using Ends = decltype(Held::probes);
+  return {std::bit_cast<Ends>(std::bit_cast<Bits>(below.probes) | std::bit_cast<Bits>(above.probes)),
+          std::bit_cast<Ends>(std::bit_cast<Bits>(below.gaps) & std::bit_cast<Bits>(above.gaps))};
 }
 
 bool is_whole_ring(const WoodArcs& wood) { return angle_of(wood) > 1.999F * kHalfTurnRad; }
@@ -175,8 +186,12 @@ void Survey::add_band(Band band) {
   const Held *below = held_.data() + lower.first_held, *above = held_.data() + upper.first_held;
   const std::vector<NearSweep>& sweeps = sieves_[band.part].sweeps;
   band.cells = cells_above(band.lower, band.cells, band.part);
-  for (const std::uint32_t i : chosen_of(band))
-    band.cells &= ~(closed_by(sweeps[i], below[i]) & above[i].gaps_throughout());
+  if (between_.size() < band.chosen_count) between_.resize(band.chosen_count);
+  for (std::uint32_t k = 0; k < band.chosen_count; ++k) {
+    const std::uint32_t i = chosen_[band.first_chosen + k];
+    between_[k] = held_between(below[i], above[i]);
+    band.cells &= ~closed_by(sweeps[i], between_[k]);
+  }
   if (const Bits bare = band.cells & ~(lower.wood.gaps | upper.wood.gaps); solid_ != nullptr && bare != 0) {
     Ring between = Ring::across_front(*stretch_, 0.5F * (lower.length_mm + upper.length_mm));
     between.height_mm = lower.ring.height_mm;
@@ -184,22 +199,26 @@ void Survey::add_band(Band band) {
   }
   if (band.cells == 0) return;
   const auto first = static_cast<std::uint32_t>(chosen_.size());
-  for (std::uint32_t place = band.first_chosen; place < band.first_chosen + band.chosen_count; ++place) {
-    const std::uint32_t i = chosen_[place];
-    if (((below[i].any_probes() | above[i].any_probes()) & probes_beside(band.cells)) != 0)
-      chosen_.push_back(i);
+  Deciders deciders(band.cells, {between_.data(), band.chosen_count});
+  chosen_.resize(first + band.chosen_count);
+  std::uint32_t count = 0;
+  for (std::uint32_t k = 0; k < band.chosen_count; ++k) {
+    chosen_[first + count] = chosen_[band.first_chosen + k];
+    count += deciders.needs(between_[k]) ? 1 : 0;
   }
   band.first_chosen = first;
-  band.chosen_count = chosen_.size() - first;
+  band.chosen_count = count;
   bands_.push_back(band);
 }
 
 /// How many times the tolerance it is, if an edge that runs `shift_rad` across a band is `off_rad` out.
-float Survey::error_of(const Band& band, float off_rad, float shift_rad) const {
+float Survey::error_of(const Band& band, float off_rad, float shift_rad, float arc_rad) const {
+  // A straight tooth can lie along a narrow arc, whatever the width of the others.
+  const float per_rad = std::max(per_rad_, kAnglesInArc / std::max(arc_rad, 2 * kAngleToleranceRad));
   const float width_mm = rings_[band.upper].length_mm - rings_[band.lower].length_mm;
   const float off_mm = width_mm * off_rad / (std::max(shift_rad, 2 * off_rad) + 1e-20F);
   return (is_opposed_ || (band.part == flat && stretch_->tilt_rad == 0) ? kOpposedStrictness : 1) *
-         std::min(off_mm * (band.part == flat ? per_flat_mm_ : per_mm_), off_rad * per_rad_);
+         std::min(off_mm * (band.part == flat ? per_flat_mm_ : per_mm_), off_rad * per_rad);
 }
 
 // How far an edge can leave the straight line follows from how it runs in the bands on both sides.
@@ -216,6 +235,8 @@ float Survey::doubt_of(std::size_t place) const {
     return std::min(if_unknown, width_mm / (kHiddenWidths * least_width_mm_));
   float doubt = 0;
   for (std::uint32_t i = 0; i < below.count; ++i) {
+    const float arc_rad = std::max(below.arcs[i].to_rad - below.arcs[i].from_rad,
+                                   above.arcs[i].to_rad - above.arcs[i].from_rad);
     for (const auto end : {&WoodArcs::Arc::from_rad, &WoodArcs::Arc::to_rad}) {
       const float shift_rad = above.arcs[i].*end - below.arcs[i].*end;
       if (std::abs(shift_rad) < 1e-3F) continue;
@@ -229,13 +250,15 @@ float Survey::doubt_of(std::size_t place) const {
       };
       float before_rad = turn_toward(place - 1), after_rad = turn_toward(place + 1);
       // With no such band on one side, a sharp turn on the other may hide a point of wood.
-      const float unknown_rad = std::max({std::abs(shift_rad) / 2, before_rad / 4, after_rad / 4});
+      const float unknown_rad = std::max({std::abs(shift_rad) / 2, before_rad, after_rad});
       if (before_rad < 0) before_rad = unknown_rad;
       if (after_rad < 0) after_rad = unknown_rad;
-      const float off_rad = before_rad * after_rad / (before_rad + after_rad + 1e-20F);
+      // Beside a sharp turn, a curve the other way can mask a point.
+      const float off_rad = std::max(before_rad * after_rad / (before_rad + after_rad + 1e-20F),
+                                     std::max(before_rad, after_rad) / 16);
       // An edge that runs across a whole gap may well be the edges of two sweeps.
       const float unseen_rad = std::abs(shift_rad) > lower.ring.step_rad ? std::abs(shift_rad) / 3 : 0;
-      doubt = std::max(doubt, error_of(band, std::max(off_rad, unseen_rad), std::abs(shift_rad)));
+      doubt = std::max(doubt, error_of(band, std::max(off_rad, unseen_rad), std::abs(shift_rad), arc_rad));
     }
   }
   return doubt;
@@ -260,12 +283,14 @@ std::optional<float> Survey::step_in(const Band& band) const {
 }
 
 /// Adds the band's two parts, or else returns false. A step is cheap to place exactly, so less doubt will do.
-bool Survey::split(const Band& band, float doubt) {
+bool Survey::split(Band& band, float doubt) {
   const float from_mm = rings_[band.lower].length_mm, to_mm = rings_[band.upper].length_mm;
   // A floor that is tilted makes no step, and a thin layer over it must be measured by halving.
   if (doubt < 0.1F || to_mm - from_mm < least_width_mm_ / (stretch_->axis != nullptr ? 8 : 1)) return false;
+  const std::optional<float> step_mm = band.is_stepless ? std::nullopt : step_in(band);
+  band.is_stepless = !step_mm;
   Band below = band, above = band;
-  if (const std::optional<float> step_mm = step_in(band)) {
+  if (step_mm) {
     below.upper = add_ring_like(band.lower, band, stretch_->tool->length_at(*step_mm - kBesideStepMm));
     above.lower = add_ring_like(band.upper, band, stretch_->tool->length_at(*step_mm + kBesideStepMm));
   } else if (doubt > 1) {
@@ -301,7 +326,7 @@ void Survey::set_tolerances() {
   per_flat_mm_ = 1 / (kLengthTolerance * edge.even_length_mm() + 1e-20F);
   // On a ramp the flat end takes thin chips, so its length excuses little error elsewhere.
   per_mm_ = per_flat_mm_ / (1 - 0.75F * flat_mm / in_wood_mm_);
-  per_rad_ = 1 / std::min(kAngleToleranceRad, (edge.area_mm_rad / in_wood_mm_ + 1e-6F) / 20);
+  per_rad_ = 1 / std::min(kAngleToleranceRad, (edge.area_mm_rad / in_wood_mm_ + 1e-6F) / kAnglesInArc);
 }
 
 void Survey::refine() {
@@ -311,7 +336,7 @@ void Survey::refine() {
     coarser_.swap(bands_);
     bands_.clear();
     for (std::size_t i = 0; i < coarser_.size(); ++i) {
-      const Band& band = coarser_[i];
+      Band& band = coarser_[i];
       if (split(band, doubt_of(i))) {
         has_split = true;
       } else {
@@ -321,44 +346,50 @@ void Survey::refine() {
   }
 }
 
-// The kernel's work grows with the bands. Two become one if the ring between them lies near the straight
-// line.
-void Survey::join_even_bands() {
-  const float widest_mm = kWidestJoinedRad * stretch_->tool->corner;
-  const auto is_between = [&](const Band& below, const Band& above) {
-    const TracedRing &lower = rings_[below.lower], &middle = rings_[below.upper],
-                     &upper = rings_[above.upper];
-    const float width_mm = upper.length_mm - lower.length_mm;
-    if (below.upper != above.lower ||
-        width_mm > (above.part == corner ? widest_mm
-                    : above.part == side
-                        ? kFar
-                        : kWidestJoinedShare * std::min(in_wood_mm_, stretch_->tool->length)))
-      return false;
-    const float share = (middle.length_mm - lower.length_mm) / width_mm;
-    const Band joined{above.part, below.lower, above.upper};
-    for (std::size_t when = 0; when < kWhens; ++when) {
-      const WoodArcs &a = lower.wood.arcs[when], &b = middle.wood.arcs[when], &c = upper.wood.arcs[when];
-      if (a.count != b.count || b.count != c.count) {
-        if (when == somewhere || error_of(joined, 1, 0) > 4) return false;
-        continue;
-      }
-      for (std::uint32_t i = 0; i < b.count; ++i) {
-        for (const auto end : {&WoodArcs::Arc::from_rad, &WoodArcs::Arc::to_rad}) {
-          const float shift_rad = c.arcs[i].*end - a.arcs[i].*end;
-          const float off_rad = std::abs(a.arcs[i].*end + share * shift_rad - b.arcs[i].*end);
-          if (error_of(joined, off_rad, std::abs(shift_rad)) > (when == somewhere ? 0.7F : 2)) return false;
-        }
+/// How many times the tolerance the ring between two bands lies off the straight line across both.
+float Survey::error_if_joined(const Band& below, const Band& above) const {
+  const Outline& tool = *stretch_->tool;
+  const TracedRing &lower = rings_[below.lower], &middle = rings_[below.upper], &upper = rings_[above.upper];
+  const float width_mm = upper.length_mm - lower.length_mm;
+  const float widest_mm = above.part == corner ? kWidestJoinedRad * tool.corner
+                          : above.part == side ? kFar
+                                               : kWidestJoinedShare * std::min(in_wood_mm_, tool.length);
+  if (below.upper != above.lower || width_mm > widest_mm) return kFar;
+  const float share = (middle.length_mm - lower.length_mm) / width_mm;
+  const Band joined{above.part, below.lower, above.upper};
+  float error = 0;
+  for (std::size_t when = 0; when < kWhens; ++when) {
+    const WoodArcs &a = lower.wood.arcs[when], &b = middle.wood.arcs[when], &c = upper.wood.arcs[when];
+    if (a.count != b.count || b.count != c.count) {
+      if (when == somewhere || error_of(joined, 1, 0) > 4) return kFar;
+      continue;
+    }
+    for (std::uint32_t i = 0; i < b.count; ++i) {
+      for (const auto end : {&WoodArcs::Arc::from_rad, &WoodArcs::Arc::to_rad}) {
+        const float shift_rad = c.arcs[i].*end - a.arcs[i].*end;
+        const float off_rad = std::abs(a.arcs[i].*end + share * shift_rad - b.arcs[i].*end);
+        const float own = error_of(joined, off_rad, std::abs(shift_rad),
+                                   when == somewhere ? b.arcs[i].to_rad - b.arcs[i].from_rad : kFar);
+        if (own > (when == somewhere ? kJoinedError : 2)) return kFar;
+        error = std::max(error, when == somewhere ? own : 0);
       }
     }
-    return true;
-  };
+  }
+  return error;
+}
+
+// The kernel's work grows with the bands. Along a curved edge, the errors of one join after another add up to
+// twice that of the whole.
+void Survey::join_even_bands() {
   std::size_t kept = 0;
+  float errors = 0;
   for (const Band& band : bands_) {
-    if (kept > 0 && is_between(bands_[kept - 1], band)) {
+    errors += kept > 0 ? error_if_joined(bands_[kept - 1], band) : kFar;
+    if (errors <= 2 * kJoinedError) {
       bands_[kept - 1].upper = band.upper;
     } else {
       bands_[kept++] = band;
+      errors = 0;
     }
   }
   bands_.resize(kept);

@@ -48,7 +48,8 @@ class Survey {
     std::uint32_t lower, upper;  ///< Its rings.
     Bits cells;
     std::uint32_t first_chosen, chosen_count;  ///< The sweeps that border them.
-    Bits known;  ///< The cells that the sieve left open, and those beside them, whose sweeps it kept.
+    Bits known;        ///< The cells that the sieve left open, and those beside them, whose sweeps it kept.
+    bool is_stepless;  ///< It is known to hold no level floor.
   };
 
   /// There every tool goes on upward along the cylinder.
@@ -61,12 +62,13 @@ class Survey {
   std::uint32_t add_ring(const Band& band, float length_mm);
   std::uint32_t add_ring_like(std::uint32_t other, const Band& band, float length_mm);
   void add_band(Band band);
-  float error_of(const Band& band, float off_rad, float shift_rad) const;
+  float error_of(const Band& band, float off_rad, float shift_rad, float arc_rad = kFar) const;
   float doubt_of(std::size_t place) const;
   std::optional<float> step_in(const Band& band) const;
-  bool split(const Band& band, float doubt);
+  bool split(Band& band, float doubt);
   void set_tolerances();
   void refine();
+  float error_if_joined(const Band& below, const Band& above) const;
   void join_even_bands();
 
   const Stretch* stretch_ = nullptr;
@@ -80,7 +82,8 @@ class Survey {
   std::array<Sieve, kParts> sieves_;
   RingTracer tracer_;
   std::vector<TracedRing> rings_;
-  std::vector<Held> held_;  ///< For each ring, by each sweep of its part.
+  std::vector<Held> held_;     ///< For each ring, by each sweep of its part.
+  std::vector<Held> between_;  ///< Of the band in hand, by each of its sweeps.
   std::vector<std::uint32_t> chosen_;
   std::vector<Band> bands_, coarser_;  ///< Ascending.
 };

@@ -208,8 +208,12 @@ void SweepTree::add_windings(const Motion& motion, const Profile& tool) {
     const double length_mm = norm(to - from) + swing.radius_mm * std::abs(turn_rad);
     top_mm_ = stock_over(motion.turn.part(from_t, to_t)).max.z;
     const Vec3 middle = (from + to) * 0.5 - line.through, step = to - from;
+    // On a long one the search starts abreast of the point, and has only the tool's reach to go.
+    const double reach_rad =
+        (tool.radius_mm() + std::abs(dot(middle, line.across()))) / (middle.z - std::abs(step.z) / 2);
+    const double sought_rad = std::min(std::abs(turn_rad), is_long ? reach_rad : kInfinity);
     const double off_parabola_mm =
-        (line.distance_mm((from + to) * 0.5) + tool.radius_mm()) * std::pow(std::abs(turn_rad), 3) / 6;
+        (line.distance_mm((from + to) * 0.5) + tool.radius_mm()) * std::pow(sought_rad, 3) / 6;
     open_angle_ = {motion.turn.at((from_t + to_t) / 2),
                    {.middle_mm = (from + to)[line.along] / 2,
                     .aside_mm = static_cast<float>(dot(middle, line.across())),
