@@ -84,10 +84,10 @@ void expect_none_low(unsigned quick, double one_in_twenty_high = 0.08) {
 TEST(Peaks, NoMoveReadsLow) { expect_none_low<RandomJob>(28); }
 
 // Few programs have these: films, notches and ribs between probes or rings, a wide cut under a tall sliver,
-// and a slender taper's worst section.
+// a slender taper's worst section, and a narrow band that curves or comes to a point.
 TEST(Peaks, NoRareCutReadsLow) {
-  constexpr std::array kSeeds{443,  446,  766,  786,  867,  926,  996,  1069, 2188,
-                              2926, 2938, 3060, 3097, 3171, 3867, 4227, 5625, 10414};
+  constexpr std::array kSeeds{443,  446,  766,  786,  867,  926,  996,   1069,  2188,  2926, 2938,
+                              3060, 3097, 3171, 3867, 4227, 5625, 10414, 20512, 30428, 30602};
   Tally errors;
   parallel_for(kSeeds.size(), 0, [&](std::size_t i) {
     SCOPED_TRACE(fmt::format("seed {}", kSeeds[i]));
@@ -100,10 +100,11 @@ TEST(Peaks, NoneReadsLowInAGrooveThatIsCutAgain) { expect_none_low<RandomGroove>
 
 TEST(Peaks, NoneReadsLowOnATurningBlank) { expect_none_low<RandomRotaryJob>(9); }
 
-// A rib on the axis of a turn, between two probes.
+// A plunge across a hole from another side, a tall wedge, and a rib on the axis of a turn, between two
+// probes.
 TEST(Peaks, NoRareTurnReadsLow) {
   Tally errors;
-  expect_none_low(overloaded_job<RandomRotaryJob>(1186), errors);
+  for (const unsigned seed : {489, 888, 1186}) expect_none_low(overloaded_job<RandomRotaryJob>(seed), errors);
 }
 
 template <typename Random = RandomJob>

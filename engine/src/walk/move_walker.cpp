@@ -29,11 +29,20 @@ constexpr double kPlungeStrictness = 8;
 /// The loads that one engagement has in the wood along a stretch may differ by this share.
 constexpr double kEvenWoodShare = 0.1;
 
-/// No shorter stretch is halved. Two sweeps that just touch overlap by more, so there the bound shows no
+/// On a turning blank, a plunge is looked at this often.
+constexpr double kCrossingRadii = 1.0 / 16, kFinestCrossingMm = 0.1;
+
+/// No shorter stretch is divided. Two sweeps that just touch overlap by more, so there the bound shows no
 /// wall.
 constexpr double kShortestMm = 0.0015;
-/// Nor is a shorter one halved only because the wood or the stock's shape changes along it.
+/// Nor is a shorter one divided only because the wood or the stock's shape changes along it.
 constexpr double kFinestWoodMm = 0.25;
+
+/// An excess that tells only that a stretch is too long.
+constexpr double kHalve = 1.5;
+
+/// A gap can lie between ends that are farther apart.
+double gapless_mm(double radius_mm) { return std::max(2 * radius_mm, kFinestWoodMm); }
 
 /// The same arcs, seen from the heading, at one end of their stretch.
 Engagement moved_to(const Engagement& end, Engagement middle, float turn_rad) {
@@ -82,36 +91,52 @@ MoveResult MoveWalker::walk(std::size_t index) {
   top_mm_ = simulation_.top_mm(move);
   const double turn_rad = std::max(std::abs(move.path.sweep_rad), std::abs(radians(move.turn.by_deg)));
   const double parts = std::max(1.0, std::ceil(turn_rad / geometry::EngagementFinder::kWidestTurnRad - 0.01));
-  for (double part = 0; part < parts; ++part) take(part / parts, (part + 1) / parts);
+  next_mm_ = move.turns() ? tool_->cutter.profile.diameter_mm() : kInfinity;
+  for (double t = 0; t < 1;) {
+    const double left = std::ceil((1 - t) * std::max(parts, length_mm_ / next_mm_) - 1e-6);
+    const double from_t = std::exchange(t, left > 1 ? t + (1 - t) / left : 1);
+    take(from_t, t);
+  }
   return result(first);
 }
 
 void MoveWalker::take(double from_t, double to_t) {
-  if (try_to_keep(from_t, to_t)) return;
-  take(from_t, 0.5 * (from_t + to_t));
-  take(0.5 * (from_t + to_t), to_t);
+  // More parts would waste work where the cut changes in one step.
+  constexpr double kMostParts = 4, kRoom = 1.1;
+  const double excess = try_to_keep(from_t, to_t);
+  if (excess == 0) return;
+  const double parts = std::min(std::ceil(kRoom * excess), kMostParts);
+  for (double part = 0; part < parts; ++part)
+    take(std::lerp(from_t, to_t, part / parts), std::lerp(from_t, to_t, (part + 1) / parts));
 }
 
-bool MoveWalker::try_to_keep(double from_t, double to_t) {
+/// Returns 0 if it has kept the stretch, or else its excess: about how many times too long it is.
+double MoveWalker::try_to_keep(double from_t, double to_t) {
   const double path_mm = (to_t - from_t) * length_mm_;
   const std::size_t tried = simulator_.finder().sweeps_tried();
   const geometry::StretchEngagement& found = simulator_.engagement_over(from_t, to_t);
   pay_for(found, simulator_.finder().sweeps_tried() - tried);
+  const gcode::Move& move = simulator_.move();
+  const bool is_air = found.somewhere.arcs.empty();
   const double radius_mm = tool_->cutter.profile.radius_at(top_mm_ - found.at_end.tip.z);
-  const double length_mm = simulator_.move().turns() ? path_mm * fastest_share(found, radius_mm) : path_mm;
-  if (found.stock_is_sampled && length_mm > std::max(radius_mm / 4, kFinestWoodMm)) return false;
-  if (found.somewhere.arcs.empty()) {
+  const double length_mm = move.turns() ? path_mm * fastest_share(found, radius_mm) : path_mm;
+  if (move.turns()) next_mm_ = is_air ? kInfinity : 0.95 * gapless_mm(radius_mm) * path_mm / length_mm;
+  const double feature_mm = is_air ? kInfinity : wood_feature_mm(found, radius_mm);
+  const double sampled_mm =
+      std::max(std::min(feature_mm, found.stock_is_sampled ? radius_mm / 4 : kInfinity), kFinestWoodMm);
+  if (length_mm > sampled_mm) return length_mm / sampled_mm;
+  if (is_air) {
     add_air(from_t, to_t);
-    return true;
+    return 0;
   }
-  const double feature_mm = wood_feature_mm(found, radius_mm);
-  if (length_mm > std::max(feature_mm, kFinestWoodMm)) return false;
-  const bool may_halve = length_mm > kShortestMm;
+  const bool may_divide = length_mm > kShortestMm;
   const EngagementSize most = size_of(found.somewhere), start = size_of(found.at_start),
                        end = size_of(found.at_end);
-  if (may_halve && most.section_mm2 > kCrashSectionMm2 &&
-      !is_even(found, std::min(start.section_mm2, end.section_mm2) / most.section_mm2, length_mm, radius_mm))
-    return false;
+  if (may_divide && most.section_mm2 > kCrashSectionMm2) {
+    const double excess = unevenness(found, std::min(start.section_mm2, end.section_mm2) / most.section_mm2,
+                                     length_mm, radius_mm);
+    if (excess > 1) return excess;
+  }
 
   // An end that has nearly all of the bound's engagement has nearly its loads, and need not be read.
   const Engagement& heavier = start.work > end.work ? found.at_start : found.at_end;
@@ -125,16 +150,15 @@ bool MoveWalker::try_to_keep(double from_t, double to_t) {
                share * bound.load};
   }
   highest_ = higher_of(highest_, reading);
-  if (may_halve && !is_close(bound, reading)) return false;
+  if (const double excess = looseness(bound, reading); may_divide && excess > 1) return excess;
   const Loads plain = bound.loads;
-  const gcode::Move& move = simulator_.move();
-  if (may_halve && found.throughout.arcs != found.somewhere.arcs && !move.rapid) {
+  if (may_divide && found.throughout.arcs != found.somewhere.arcs && !move.rapid) {
     bound = reading_of(simulator_.evaluator().bound_down_to(found.throughout));
-    if (!is_close(bound, reading)) return false;
+    if (const double excess = looseness(bound, reading); excess > 1) return excess;
   }
   if (work_share == 0 && is_slight(bound)) {
     add_air(from_t, to_t);
-    return true;
+    return 0;
   }
 
   Stretch stretch{static_cast<float>(from_t), static_cast<float>(to_t)};
@@ -149,29 +173,34 @@ bool MoveWalker::try_to_keep(double from_t, double to_t) {
         (move.path.is_arc() && (move.path.plane != Plane::xy || job_.fibres == Fibres::known)) ||
         (move.turns() && differs_at_ends(found));
     if (turns || std::isfinite(feature_mm)) {
-      const double least = std::min(bound.load, include_ends(found, may_halve, stretch));
+      const double least = std::min(bound.load, include_ends(found, may_divide, stretch));
       if (std::isfinite(feature_mm) && length_mm > kFinestWoodMm && may_set_feed(stretch.load) &&
           stretch.load > (1 + kEvenWoodShare) * least)
-        return false;
+        return kHalve;
     }
   }
   stretches_.push_back(stretch);
   const double mean_share = (start.section_mm2 + end.section_mm2) / (2 * most.section_mm2 + 1e-20);
   add_to_sums(plain, plain.section_mm2 * mean_share * path_mm, stretch.mean_power_w * path_mm);
-  return true;
+  return 0;
 }
 
-/// `least_share` is the smaller end's section, over the bound's.
-bool MoveWalker::is_even(const geometry::StretchEngagement& found, double least_share, double length_mm,
-                         double radius_mm) {
+/// As an excess. `least_share` is the smaller end's section, over the bound's.
+double MoveWalker::unevenness(const geometry::StretchEngagement& found, double least_share, double length_mm,
+                              double radius_mm) {
   const bool is_long_plunge = length_mm_ > radius_mm && is_plunge(simulator_.move());
   const double misplaced_mm = (1 - least_share) * length_mm * (is_long_plunge ? kPlungeStrictness : 1);
-  if (least_share < 1 - kEvenShare && misplaced_mm > std::max(kMisplacedMm, kMisplacedRadii * radius_mm))
-    return false;
-  // A gap can lie between ends that are more than a diameter apart.
+  // In an even change, that grows with the square of the length.
+  const double excess =
+      std::sqrt(std::max(0.0, misplaced_mm) / std::max(kMisplacedMm, kMisplacedRadii * radius_mm));
+  if (least_share < 1 - kEvenShare && excess > 1) return excess;
+  // A plunge can cross a cut that was made from another side, and there its teeth do not balance.
+  const double crossing_mm = std::max(kCrossingRadii * radius_mm, kFinestCrossingMm);
+  if (job_.is_rotary && is_plunge(simulator_.move()) && length_mm > crossing_mm)
+    return length_mm / crossing_mm;
   const double apart_mm =
       simulator_.move().turns() ? length_mm : norm_xy(found.at_end.tip - found.at_start.tip);
-  return apart_mm <= std::max(2 * radius_mm, kFinestWoodMm) || simulator_.finder().is_steady();
+  return apart_mm <= gapless_mm(radius_mm) || simulator_.finder().is_steady() ? 0 : kHalve;
 }
 
 /// On a turning stock, whether the tool meets the wood at another speed or another angle to its fibre.
@@ -188,13 +217,13 @@ bool MoveWalker::differs_at_ends(const geometry::StretchEngagement& found) {
 }
 
 /// Includes the bound as it is at each end of the stretch, and returns the lesser load.
-double MoveWalker::include_ends(const geometry::StretchEngagement& found, bool may_halve, Stretch& stretch) {
+double MoveWalker::include_ends(const geometry::StretchEngagement& found, bool may_divide, Stretch& stretch) {
   double least = kInfinity;
   for (const auto& [end, turn_rad] :
        {std::pair{&found.at_start, -found.turn_rad / 2}, std::pair{&found.at_end, found.turn_rad / 2}}) {
     read(moved_to(*end, found.somewhere, turn_rad));
     const Reading bound = reading_of(simulator_.evaluator().bound_down_to(
-        moved_to(*end, may_halve ? found.throughout : found.somewhere, turn_rad)));
+        moved_to(*end, may_divide ? found.throughout : found.somewhere, turn_rad)));
     include(bound, stretch);
     least = std::min(least, bound.load);
   }
@@ -259,17 +288,19 @@ bool MoveWalker::may_set_feed(double load) const {
   return load * feeds_.highest_mm_min > simulator_.move().feed_mm_min;
 }
 
-// A bound that could set the feed is held against its own stretch, and any other against the whole move so
-// far.
-bool MoveWalker::is_close(const Reading& bound, const Reading& reading) const {
-  const gcode::Move& move = simulator_.move();
-  if (move.rapid) return bound.load <= 1 || highest_.load > 1;
+// As an excess. A bound that could set the feed is held against its own stretch, and any other against the
+// whole move so far.
+double MoveWalker::looseness(const Reading& bound, const Reading& reading) const {
+  if (simulator_.move().rapid) return bound.load <= 1 || highest_.load > 1 ? 0 : kHalve;
+  const double tolerance = may_set_feed(bound.load) ? kNearTolerance : kFarTolerance;
+  const auto excess_of = [&](double high, double low, double slight) {
+    return (high - low) / (tolerance * low + slight);
+  };
   const double load = may_set_feed(bound.load) ? reading.load : highest_.load;
-  if (bound.load > 1 && load <= 1 && bound.load > (1 + kVerdictTolerance) * load) return false;
-  const double factor = 1 + (may_set_feed(bound.load) ? kNearTolerance : kFarTolerance);
-  return bound.load <= factor * load + kSlightShare &&
-         bound.loads.power_w <= factor * highest_.loads.power_w + slight_ &&
-         bound.loads.peak_force_n <= factor * highest_.loads.peak_force_n + slight_;
+  return std::max({bound.load > 1 && load <= 1 && bound.load > (1 + kVerdictTolerance) * load ? kHalve : 0,
+                   excess_of(bound.load, load, kSlightShare),
+                   excess_of(bound.loads.power_w, highest_.loads.power_w, slight_),
+                   excess_of(bound.loads.peak_force_n, highest_.loads.peak_force_n, slight_)});
 }
 
 void MoveWalker::add_air(double from_t, double to_t) {

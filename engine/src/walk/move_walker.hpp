@@ -13,7 +13,7 @@ namespace grainforce {
 
 /// Finds the loads along moves by one rule, which docs/sampling.md argues. Take a stretch of a move, and
 /// bound its loads from above. If the bound is close to the readings at the stretch's ends, keep it.
-/// Otherwise halve the stretch. Each thread needs its own.
+/// Otherwise divide the stretch. Each thread needs its own.
 class MoveWalker {
  public:
   MoveWalker(const Simulation& simulation, WorkBudget& budget);
@@ -31,11 +31,11 @@ class MoveWalker {
   };
 
   void take(double from_t, double to_t);
-  bool try_to_keep(double from_t, double to_t);
-  bool is_even(const geometry::StretchEngagement& found, double least_share, double length_mm,
-               double radius_mm);
+  double try_to_keep(double from_t, double to_t);
+  double unevenness(const geometry::StretchEngagement& found, double least_share, double length_mm,
+                    double radius_mm);
   bool differs_at_ends(const geometry::StretchEngagement& found);
-  double include_ends(const geometry::StretchEngagement& found, bool may_halve, Stretch& stretch);
+  double include_ends(const geometry::StretchEngagement& found, bool may_divide, Stretch& stretch);
   void pay_for(const geometry::StretchEngagement& found, std::size_t sweeps_tried);
   double wood_feature_mm(const geometry::StretchEngagement& found, double radius_mm);
   Reading read(const geometry::Engagement& engagement);
@@ -44,7 +44,7 @@ class MoveWalker {
   bool is_slight(const Reading& bound) const;
   EngagementSize size_of(const geometry::Engagement& engagement) const;
   bool may_set_feed(double load) const;
-  bool is_close(const Reading& bound, const Reading& reading) const;
+  double looseness(const Reading& bound, const Reading& reading) const;
   void add_air(double from_t, double to_t);
   void add_to_sums(const forcemodel::Loads& loads, double removed_mm3, double power_w_mm);
   void include(const Reading& bound, Stretch& stretch);
@@ -63,6 +63,7 @@ class MoveWalker {
   const Tool* tool_ = nullptr;
   double edge_chip_mm_ = 0, lag_rad_mm_ = 0, slight_ = 0;
   double length_mm_ = 0, top_mm_ = 0;
+  double next_mm_ = 0;  ///< On a turning stock, a longer stretch would only be divided.
   FeedRange feeds_;
   Reading highest_;  ///< Each load's own highest reading.
   float chip_mm_ = 0;
