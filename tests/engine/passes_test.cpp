@@ -118,6 +118,22 @@ TEST(Passes, RunParallelToTheSlopeOfAVBitAndSpareTheUnderside) {
   EXPECT_NEAR(added_cuts(carved(4.5)).min.z, -4.45, 0.002);
 }
 
+// A V bit's load hardly falls until the layer is thin, so a groove just over the limit is the hardest to
+// gauge.
+TEST(Passes, AreNoMoreForAShallowerVGroove) {
+  std::uint32_t most = UINT32_MAX;
+  for (const double depth_mm : {5.0, 4.6, 4.3, 4.0}) {
+    const Optimization result =
+        with_passes(fmt::format("{}G1 Z-{} F200\nX50 F635\nG0 Z5\n", kStart, depth_mm),
+                    "[material]\nname = 'ipe'\n[limits]\nforce = 50\n[stock]\nthickness = 20\n[[tool]]\n"
+                    "shape = 'vee'\ndiameter = 12.7\nangle = 90\n[feed]\nadd_passes = true\n");
+    EXPECT_EQ(result.after.summary.verdict, Verdict::within_limits) << depth_mm;
+    EXPECT_GT(result.added_passes, 0) << depth_mm;
+    EXPECT_LE(result.added_passes, most) << depth_mm;
+    most = result.added_passes;
+  }
+}
+
 TEST(Passes, KeepEachDialectAndMode) {
   const std::string start = kStart;
   const std::vector<std::pair<std::string, std::string>> cases{
@@ -167,6 +183,25 @@ TEST(Passes, SayWhyTheyAreLeftOut) {
   }
   EXPECT_CONTAINS(why_no_passes(with_passes(start + kDeepSquare, job_with_passes("exempt_tools = [1]\n"))),
                   "exempted");
+}
+
+// At 20 mm/min a slot takes 0.08 W for each mm of depth, and a plunge 0.38 W. So the slot needs 9 layers.
+TEST(Passes, AreNotAddedForDaysToAJobThatStaysOverloaded) {
+  const auto slot_and_hole = [](double slot_mm, double plunge_mm_min) {
+    return with_passes(
+        fmt::format("{}G1 Z-10 F2\nX{} F20\nG0 Z5\nY20\nG1 Z-10 F{}\nG0 Z5\n", kStart, slot_mm,
+                    plunge_mm_min),
+        fmt::format("{}{}[stock]\nmin = [-20, -20, -20]\nmax = [6100, 40, 0]\n[limits]\nsafety_factor = 1\n"
+                    "power = 0.1\n[feed]\nadd_passes = true\n",
+                    kPlainWood, kSixMmBit));
+  };
+  const Optimization days = slot_and_hole(6000, 20);
+  EXPECT_EQ(days.added_passes, 0);
+  EXPECT_CONTAINS(why_no_passes(days), "plunge");
+  EXPECT_CONTAINS(why_no_passes(days), "some 45 hours");
+  EXPECT_EQ(std::ranges::count(days.job.warnings, "passes_not_added", &Warning::kind), 1);
+  EXPECT_EQ(slot_and_hole(600, 20).added_passes, 8);
+  EXPECT_EQ(slot_and_hole(6000, 2).after.summary.verdict, Verdict::within_limits);
 }
 
 TEST(Passes, TheProofRefusesWhatCouldChangeThePiece) {

@@ -71,10 +71,10 @@ void expect_mended(unsigned seed) {
 
 TEST(AddedPasses, MendWhatACamWrites) { for_each_seed(6, expect_mended); }
 
-// A corner that must be drilled first, a ball in its own groove, a narrow summit of force, and a force that
-// grows as the feed falls.
+// A round that eases only the worst place, a corner that must be drilled first, a ball in its own groove, a
+// narrow summit of force, and a force that grows as the feed falls.
 TEST(AddedPasses, MendWhatTakesSeveralRounds) {
-  for (const unsigned seed : {130, 155, 196, 232}) {
+  for (const unsigned seed : {46, 130, 155, 196, 232}) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
     expect_mended(seed);
   }

@@ -17,9 +17,19 @@ namespace {
 
 /// What the gauge has misjudged is still too deep, and gets passes of its own in the next round.
 constexpr int kMostPassRounds = 6;
-/// A round that leaves more of its sections' excess than this is not worth its passes.
-constexpr double kMostLeftShare = 0.9;
 constexpr int kMostTriesToWrite = 4;
+
+/// The share by which cuts that are too deep are over their limits.
+struct Excess {
+  double highest = 0;
+  double sum_mm = 0;  ///< Each times its length.
+
+  /// Otherwise a round is not worth its passes.
+  bool is_well_below(const Excess& before) const {
+    constexpr double kMostLeftShare = 0.9;
+    return sum_mm <= kMostLeftShare * before.sum_mm || highest <= kMostLeftShare * before.highest;
+  }
+};
 
 /// A rewrite of the input, and how it stands to that.
 struct Draft {
@@ -56,23 +66,29 @@ class PassAdder {
 
   void run(const RunControl& control) {
     std::vector<Section> sections = plan(Simulation(draft_.program, draft_.job));
+    if (draft_.pass_count == 0) {
+      const std::optional<Warning> reason =
+          reason_to_add_none(sections, draft_.program, draft_.job, draft_.walked);
+      has_declined_ = reason.has_value();
+      if (reason) return draft_.job.warnings.push_back(*reason);
+    }
     for (int round = 1; !sections.empty(); ++round) {
       Draft last = draft_;
-      double deep_mm = 0;
+      Excess deep, left;
       for (const Section& section : sections) {
         for (std::uint32_t move = section.from.move; move <= section.to.move; ++move)
-          deep_mm += excess_mm(move, move == section.from.move ? section.from.t : 0,
-                               move == section.to.move ? section.to.t : 1);
+          add_excess(move, move == section.from.move ? section.from.t : 0,
+                     move == section.to.move ? section.to.t : 1, deep);
       }
       split_for(sections);
       add(detours_for(sections));
       const Simulation simulation(draft_.program, draft_.job);
       const RunControl part = stage(control, 1 - std::pow(0.2, round - 1), 1 - std::pow(0.2, round));
       draft_.walked = walk(simulation, part, std::move(draft_.walked), draft_.is_walked);
-      double left_mm = 0;
-      for (std::uint32_t move = 0; move < draft_.is_new.size(); ++move)
-        left_mm += draft_.is_new[move] ? excess_mm(move, 0, 1) : 0;
-      if (left_mm > kMostLeftShare * deep_mm) {
+      for (std::uint32_t move = 0; move < draft_.is_new.size(); ++move) {
+        if (draft_.is_new[move]) add_excess(move, 0, 1, left);
+      }
+      if (!left.is_well_below(deep)) {
         draft_ = std::move(last);
         break;
       }
@@ -106,6 +122,8 @@ class PassAdder {
   }
 
   const Draft& draft() const { return draft_; }
+  /// Then the draft's warnings say why.
+  bool has_declined() const { return has_declined_; }
 
   /// In the numbers of a rewrite whose lines come from these of the input.
   std::set<std::uint32_t> unwritable_lines(std::span<const std::uint32_t> source_lines) const {
@@ -120,23 +138,24 @@ class PassAdder {
   std::vector<Section> plan(const Simulation& simulation) const {
     std::vector<std::uint32_t> needy;
     for (std::uint32_t move = 0; move < draft_.is_new.size(); ++move) {
-      if (draft_.is_new[move] ? excess_mm(move, 0, 1) > 0
-                              : draft_.pass_count == 0 && has_too_deep_stretch(draft_.walked, move))
+      Excess excess;
+      if (draft_.is_new[move]) add_excess(move, 0, 1, excess);
+      if (excess.sum_mm > 0 || (draft_.pass_count == 0 && has_too_deep_stretch(draft_.walked, move)))
         needy.push_back(move);
     }
     return plan_sections(simulation, draft_.walked, needy, headrooms_, unwritable_lines(draft_.source_lines),
                          threads_);
   }
 
-  /// The length of a walked move that is too deep, times the share by which it is over its limit.
-  double excess_mm(std::uint32_t move, double from_t, double to_t) const {
-    double share = 0;
-    for (const Stretch& stretch : draft_.walked.stretches_of(move)) {
-      if (stretch.from_t >= from_t && stretch.to_t <= to_t &&
-          barely_holds(stretch, draft_.program.moves[move], draft_.job))
-        share += (stretch.to_t - stretch.from_t) * (stretch.load - 1);
+  /// Of a part of a walked move.
+  void add_excess(std::uint32_t index, double from_t, double to_t, Excess& excess) const {
+    const gcode::Move& move = draft_.program.moves[index];
+    for (const Stretch& stretch : draft_.walked.stretches_of(index)) {
+      if (stretch.from_t < from_t || stretch.to_t > to_t || !barely_holds(stretch, move, draft_.job))
+        continue;
+      excess.highest = std::max<double>(excess.highest, stretch.load - 1);
+      excess.sum_mm += (stretch.to_t - stretch.from_t) * move.path.length_mm() * (stretch.load - 1);
     }
-    return share * draft_.program.moves[move].path.length_mm();
   }
 
   /// Makes a proven rewrite of the draft the draft. `parts` are the origins of its moves in the draft.
@@ -263,6 +282,7 @@ class PassAdder {
   const Headrooms headrooms_;
   const int threads_;
   std::set<std::uint32_t> unwritable_;  ///< Lines of the input.
+  bool has_declined_ = false;
 };
 
 }  // namespace
@@ -286,9 +306,11 @@ Optimization optimize_with_passes(const gcode::Program& program, const Job& job,
     result.is_added.push_back(draft.is_added[origin.move]);
     origin = origin_within(draft.origins[origin.move], origin);
   }
-  for (Warning& reason : reasons_for_no_passes(result.program, result.job, result.after,
-                                               adder.unwritable_lines(result.source_lines)))
-    result.job.warnings.push_back(std::move(reason));
+  if (!adder.has_declined()) {
+    for (Warning& reason : reasons_for_no_passes(result.program, result.job, result.after,
+                                                 adder.unwritable_lines(result.source_lines)))
+      result.job.warnings.push_back(std::move(reason));
+  }
   result.added_passes = draft.pass_count;
   result.before = std::move(before);
   copy_cam_settings(result.before, result.program, result.after);

@@ -195,7 +195,7 @@ double LayerGauge::easing_mm(double feed_mm_min) {
 
 // Load grows about as a power of the thickness, so the secant method on their logarithms needs few steps.
 double LayerGauge::thickest_mm(double feed_mm_min, double lift_mm) {
-  constexpr int kMostSteps = 6;
+  constexpr int kMostSteps = 8;
   constexpr double kCloseShare = 0.025;
   const auto excess_at = [&](double layer_mm) {
     return std::log(std::max(load_of(layer_mm, feed_mm_min, lift_mm), 1e-3) / kGaugedShare);
@@ -208,11 +208,14 @@ double LayerGauge::thickest_mm(double feed_mm_min, double lift_mm) {
   if (thick_mm <= thin_mm) return 0;
   double thin_excess = excess_at(thin_mm);
   if (thin_excess > 0) return 0;
+  double most_share = 0.95;
   for (int step = 0; step < kMostSteps && thin_excess < -kCloseShare; ++step) {
     const double share =
-        std::clamp((thin_excess + kCloseShare / 2) / (thin_excess - thick_excess), 0.1, 0.95);
+        std::clamp((thin_excess + kCloseShare / 2) / (thin_excess - thick_excess), 0.1, most_share);
     const double trial_mm = thin_mm * std::pow(thick_mm / thin_mm, share);
     const double excess = excess_at(trial_mm);
+    // The load levels off once a whole tooth is in the wood, and there the secant would only creep.
+    most_share = excess > thick_excess / 2 ? 0.5 : 0.95;
     (excess > 0 ? thick_mm : thin_mm) = trial_mm;
     (excess > 0 ? thick_excess : thin_excess) = excess;
   }

@@ -43,6 +43,15 @@ class Copyable {
     return "no line can safely be put before this one";
   }
 
+  /// For a move that stays too deep.
+  const char* why_not_mended(std::uint32_t index, const Headrooms& headrooms) {
+    if (const char* reason = hindrance(index)) return reason;
+    if (is_plunge(moves_[index])) return "a plunge is as heavy however short it is";
+    return headrooms.at(moves_[index].frame).highest_mm < job_.stock->bounds().max.z - kThinnestLayerMm
+               ? "the tool would have to go above the program's highest Z"
+               : "even a thin layer is too heavy here";
+  }
+
   /// The longest run of moves around one that can be copied as a whole. It starts at `earliest` or later.
   MoveRange run_around(std::uint32_t move, std::size_t earliest) {
     MoveRange run{move, move + std::size_t{1}};
@@ -152,6 +161,29 @@ std::vector<Section> plan_sections(const Simulation& simulation, const Analysis&
   return sections;
 }
 
+std::optional<Warning> reason_to_add_none(std::span<const Section> sections, const gcode::Program& program,
+                                          const Job& job, const Analysis& analysis) {
+  constexpr double kDayHours = 24;
+  double hours = 0;
+  std::vector<bool> is_in_section(program.moves.size());
+  for (const Section& section : sections) {
+    hours += section.time_min / 60;
+    std::fill(is_in_section.begin() + section.from.move, is_in_section.begin() + section.to.move + 1, true);
+  }
+  if (hours <= kDayHours) return std::nullopt;
+  std::optional<std::uint32_t> worst;
+  for (std::uint32_t move = 0; move < program.moves.size(); ++move) {
+    if (is_in_section[move] || !has_too_deep_stretch(analysis, move)) continue;
+    if (!worst || analysis.moves[move].load > analysis.moves[*worst].load) worst = move;
+  }
+  if (!worst) return std::nullopt;
+  return Warning{
+      program.moves[*worst].line, "passes_not_added",
+      fmt::format("No pass can mend this cut, as {}. Those for the other cuts would take some {:.0f} hours, "
+                  "so none were added. Change the job in the CAM.",
+                  Copyable(program, job, {}).why_not_mended(*worst, headrooms_of(program, job)), hours)};
+}
+
 std::vector<Warning> reasons_for_no_passes(const gcode::Program& program, const Job& job,
                                            const Analysis& analysis,
                                            const std::set<std::uint32_t>& unwritable_lines) {
@@ -161,16 +193,9 @@ std::vector<Warning> reasons_for_no_passes(const gcode::Program& program, const 
   std::set<std::string_view> told;
   for (std::uint32_t index = 0; index < program.moves.size(); ++index) {
     if (!has_too_deep_stretch(analysis, index)) continue;
-    const gcode::Move& move = program.moves[index];
-    const char* reason = copyable.hindrance(index);
-    if (reason == nullptr) {
-      reason = is_plunge(move) ? "a plunge is as heavy however short it is"
-               : headrooms.at(move.frame).highest_mm < job.stock->bounds().max.z - kThinnestLayerMm
-                   ? "the tool would have to go above the program's highest Z"
-                   : "even a thin layer is too heavy here";
-    }
+    const char* reason = copyable.why_not_mended(index, headrooms);
     if (!told.insert(reason).second) continue;
-    warnings.push_back({move.line, "passes_not_added",
+    warnings.push_back({program.moves[index].line, "passes_not_added",
                         fmt::format("No pass can mend this cut, as {}. Change it in the CAM.", reason)});
   }
   return warnings;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <set>
 #include <vector>
 
@@ -16,6 +17,10 @@ bool has_too_deep_stretch(const Analysis& analysis, std::size_t move);
 std::vector<Section> plan_sections(const Simulation& simulation, const Analysis& analysis,
                                    std::span<const std::uint32_t> needy, const Headrooms& headrooms,
                                    const std::set<std::uint32_t>& unwritable_lines, int threads);
+
+/// Why the sections are not worth adding: they would take over a day, and still leave a cut too deep.
+std::optional<Warning> reason_to_add_none(std::span<const Section> sections, const gcode::Program& program,
+                                          const Job& job, const Analysis& analysis);
 
 /// A warning for each reason why cuts are still too deep after the last passes were added.
 std::vector<Warning> reasons_for_no_passes(const gcode::Program& program, const Job& job,

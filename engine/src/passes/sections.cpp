@@ -70,7 +70,8 @@ class SectionFinder {
     for (std::size_t end = legs_.size(); end > 0; --end) {
       const Candidate& section = chosen[end - 1];
       if (std::isinf(section.thickest_mm)) continue;
-      sections.push_back({legs_[section.first].from, legs_[end - 1].to, raises_of(section, end - 1, gauge)});
+      sections.push_back({legs_[section.first].from, legs_[end - 1].to, raises_of(section, end - 1, gauge),
+                          section.time_min - least_min[section.first]});
       if (sections.back().raises.empty()) sections.pop_back();
       end = section.first + 1;
     }

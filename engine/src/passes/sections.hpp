@@ -24,6 +24,7 @@ struct Section {
   MovePoint from;
   MovePoint to;
   std::vector<Raise> raises;     ///< The highest first.
+  double time_min = 0;           ///< Roughly, with its passes.
   std::vector<MovePoint> holes;  ///< Corners that are drilled first, in running order.
 };
 
