@@ -22,11 +22,10 @@ HWY_INLINE Bits bordered_by(const Stretch& stretch, const NearSweep& sweep, Held
   return stretch.is_short() || sweep.is_stock() ? held.any_probes() : held.probes[kEnd];
 }
 
-HWY_INLINE Held measure_one(const NearSweep& sweep, const Probes& probes, Bits open, Clearance& clearance) {
+HWY_INLINE void measure_one(const NearSweep& sweep, const Probes& probes, Bits open, Clearance& clearance) {
   WindingSearch windings;
   with_measure(sweep, windings, [&](const auto& measure) HWY_ATTR { measure(probes, open, clearance); });
   windings.finish();
-  return held_by(sweep, probes, open, clearance);
 }
 
 /// A grid of cells on the nose.
@@ -133,7 +132,8 @@ class SideCells {
   }
 
   HWY_INLINE bool close(const NearSweep& sweep, Bits /*rings*/, HeldProbes& held_probes) {
-    const Held held = measure_one(sweep, probes_, open_, clearance_);
+    measure_one(sweep, probes_, open_, clearance_);
+    const Held held = held_by(sweep, probes_, open_, clearance_);
     held_probes.at_either[0] = held_probes.at_either[1] = bordered_by(stretch_, sweep, held);
     // From here up the sweep is at its full width, all round the tool.
     const float nose_mm = sweep.tool != nullptr ? sweep.tool->height : 0;

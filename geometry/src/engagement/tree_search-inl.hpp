@@ -8,8 +8,6 @@
 
 #include <hwy/highway.h>
 
-#include <tuple>
-
 #include "engagement/probes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -94,23 +92,15 @@ struct RingBounds {
   }
 
   /// The box around these when they are turned about the tip.
-  HWY_INLINE RingBounds tilted(int along, Rotation angle) const {
+  RingBounds tilted(int along, Rotation angle) const {
     if (top_mm == -kFar) return *this;
+    const Box own =
+        StockAxis{along}.turned({{box.min_x, box.min_y, bottom_mm}, {box.max_x, box.max_y, top_mm}}, angle);
+    const Offset low = Offset::of(own.min), high = Offset::of(own.max);
     RingBounds turned;
-    turned.box = box;
-    float& least_mm = along == 0 ? turned.box.min_y : turned.box.min_x;
-    float& most_mm = along == 0 ? turned.box.max_y : turned.box.max_x;
-    const auto cosine = static_cast<float>(angle.cosine),
-               sine = static_cast<float>(along == 0 ? angle.sine : -angle.sine);
-    const float aside_mm = (least_mm + most_mm) / 2, wide_mm = (most_mm - least_mm) / 2;
-    const float up_mm = (bottom_mm + top_mm) / 2, high_mm = (top_mm - bottom_mm) / 2;
-    const auto span = [](float middle_mm, float half_mm) {
-      return std::pair(middle_mm - half_mm, middle_mm + half_mm);
-    };
-    std::tie(least_mm, most_mm) =
-        span(aside_mm * cosine - up_mm * sine, std::abs(cosine) * wide_mm + std::abs(sine) * high_mm);
-    std::tie(turned.bottom_mm, turned.top_mm) =
-        span(aside_mm * sine + up_mm * cosine, std::abs(sine) * wide_mm + std::abs(cosine) * high_mm);
+    turned.box = {low.x, low.y, high.x, high.y};
+    turned.top_mm = high.z;
+    turned.bottom_mm = low.z;
     return turned;
   }
 };
